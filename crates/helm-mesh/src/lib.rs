@@ -1,0 +1,52 @@
+//! Meshes of triangles and rectangles, with point location and quadrature.
+//!
+//! A [`Face`] is a segment between two cells, not a whole side of either, so hanging nodes need no
+//! special case. This crate knows nothing about waves.
+//!
+//! ```
+//! use helm_mesh::{Locator, Mesh};
+//!
+//! let coarse = Mesh::rectangles(&[0.0, 1.0, 2.0], &[0.0, 1.0])?;
+//! let mesh = coarse.refine(|cell| cell == 0);
+//! let cell = Locator::new(&mesh).find(&mesh, [0.9, 0.1]).unwrap();
+//! assert_eq!(mesh.parent(cell), 0);
+//! assert_eq!(mesh.cell(cell).area(), 0.25);
+//! # Ok::<(), helm_mesh::Error>(())
+//! ```
+
+mod cell;
+mod face;
+mod geometry;
+mod locator;
+mod mesh;
+pub mod quadrature;
+
+pub use cell::Cell;
+pub use face::{Face, Neighbour};
+pub use geometry::{Point, Rectangle, Side, distance, linspace};
+pub use locator::Locator;
+pub use mesh::Mesh;
+
+/// Why a shape or a mesh cannot be built.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// Coordinates that must increase do not.
+    #[error("{axis} runs from {from} to {to}; give finite coordinates that increase")]
+    NotIncreasing {
+        /// `'x'` or `'y'`.
+        axis: char,
+        /// The earlier coordinate.
+        from: f64,
+        /// The later coordinate.
+        to: f64,
+    },
+    /// An axis has no room for a cell.
+    #[error("{axis} has {count} mesh lines; give at least two")]
+    TooFewLines {
+        /// `'x'` or `'y'`.
+        axis: char,
+        /// How many lines were given.
+        count: usize,
+    },
+}

@@ -1,0 +1,223 @@
+//! The elimination tree: which unknowns meet in which frontal matrix.
+
+use crate::{Error, Pattern, Precision, Symmetry};
+
+/// Elements whose sizes add up to no more than this share a front. Larger fronts waste arithmetic
+/// on zeros; smaller ones spend their time in overhead.
+const LEAF_SIZE: usize = 128;
+
+/// Consecutive rows of an element or of a child's update, and where they go in a front.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Run {
+    pub from: usize,
+    pub to: usize,
+    pub len: usize,
+}
+
+#[derive(Debug)]
+pub(crate) enum Parts {
+    Elements(Vec<usize>),
+    Children(Box<[Node; 2]>),
+}
+
+/// One front. Its rows are the pivots, which no element outside the subtree touches, and then the
+/// border. Both are in the order of elimination, so a lower triangle stays one in the parent.
+#[derive(Debug)]
+pub(crate) struct Node {
+    pub parts: Parts,
+    /// The pivot blocks, then the border blocks.
+    pub blocks: Vec<usize>,
+    pivot_blocks: usize,
+    pub pivots: usize,
+    pub border: usize,
+    /// The pivots of the whole subtree.
+    pub subtree_pivots: usize,
+    /// Where the border lies in the parent's front.
+    pub runs: Vec<Run>,
+}
+
+/// A nested-dissection ordering of a [`Pattern`], and the cost of factorising along it.
+#[derive(Debug)]
+pub struct Dissection {
+    pub(crate) pattern: Pattern,
+    pub(crate) symmetry: Symmetry,
+    pub(crate) precision: Precision,
+    pub(crate) root: Node,
+    /// The blocks in the order of elimination.
+    pub(crate) order: Vec<usize>,
+    /// The inverse of `order`.
+    pub(crate) rank: Vec<usize>,
+}
+
+impl Dissection {
+    /// Orders the unknowns. No matrix entries are needed yet.
+    pub fn new(pattern: Pattern, symmetry: Symmetry, precision: Precision) -> Result<Self, Error> {
+        let mut elements: Vec<usize> = (0..pattern.element_count()).collect();
+        let mut uses = vec![0; pattern.block_count()];
+        for &block in elements.iter().flat_map(|&element| pattern.blocks(element)) {
+            uses[block] += 1;
+        }
+        if let Some(block) = uses.iter().position(|&count| count == 0) {
+            return Err(Error::UnusedBlock(block));
+        }
+        let (mut root, _) = dissect(&pattern, &uses, &mut elements);
+        let mut order = Vec::with_capacity(uses.len());
+        root.visit(&mut |node| order.extend(&node.blocks[..node.pivot_blocks]));
+        let mut rank = vec![0; order.len()];
+        for (place, &block) in order.iter().enumerate() {
+            rank[block] = place;
+        }
+        root.link(&pattern, &rank);
+        Ok(Self { pattern, symmetry, precision, root, order, rank })
+    }
+
+    /// The pattern that was ordered.
+    pub fn pattern(&self) -> &Pattern {
+        &self.pattern
+    }
+
+    /// About how many bytes the elements, the factors and the work space take together.
+    pub fn bytes(&self) -> u64 {
+        let couplings = if self.symmetry == Symmetry::Symmetric { 1 } else { 2 };
+        let (mut factors, mut largest, mut nodes) = (0, 0, 0);
+        self.root.visit(&mut |node| {
+            factors += node.pivots * (node.pivots + couplings * node.border);
+            largest = largest.max((node.pivots + node.border).pow(2));
+            nodes += 1;
+        });
+        let pattern = &self.pattern;
+        let elements: usize = (0..pattern.element_count())
+            .map(|element| 16 * pattern.width(pattern.blocks(element)).pow(2) + 96)
+            .sum();
+        let scalar = if self.precision == Precision::Single { 8 } else { 16 };
+        (elements + 800 * nodes + scalar * (factors + 3 * largest)) as u64
+    }
+}
+
+/// Returns the subtree, and for each of its border blocks how many of the elements touch it.
+fn dissect(
+    pattern: &Pattern,
+    uses: &[usize],
+    elements: &mut [usize],
+) -> (Node, Vec<(usize, usize)>) {
+    let mut size = 0;
+    let small = elements.iter().all(|&element| {
+        size += pattern.width(pattern.blocks(element));
+        size <= LEAF_SIZE
+    });
+    let (parts, mut touched, below) = if small || elements.len() == 1 {
+        let blocks = elements.iter().flat_map(|&element| pattern.blocks(element));
+        (Parts::Elements(elements.to_vec()), blocks.map(|&block| (block, 1)).collect(), 0)
+    } else {
+        let (low, high) = halve(&pattern.positions, elements);
+        let (low, high) =
+            rayon::join(|| dissect(pattern, uses, low), || dissect(pattern, uses, high));
+        let below = low.0.subtree_pivots + high.0.subtree_pivots;
+        (Parts::Children(Box::new([low.0, high.0])), [low.1, high.1].concat(), below)
+    };
+    touched.sort();
+    let (done, open): (Vec<_>, Vec<_>) = touched
+        .chunk_by(|a, b| a.0 == b.0)
+        .map(|same| (same[0].0, same.iter().map(|entry| entry.1).sum()))
+        .partition(|&(block, count)| count == uses[block]);
+    let blocks: Vec<usize> = done.iter().chain(&open).map(|entry| entry.0).collect();
+    let (pivots, border) =
+        (pattern.width(&blocks[..done.len()]), pattern.width(&blocks[done.len()..]));
+    let subtree_pivots = below + pivots;
+    (
+        Node {
+            parts,
+            blocks,
+            pivot_blocks: done.len(),
+            pivots,
+            border,
+            subtree_pivots,
+            runs: Vec::new(),
+        },
+        open,
+    )
+}
+
+/// Cuts across the longer extent near the median. Elements in line stay together where they can,
+/// because a straight cut is the shortest.
+fn halve<'a>(
+    positions: &[[f64; 2]],
+    elements: &'a mut [usize],
+) -> (&'a mut [usize], &'a mut [usize]) {
+    let extent = |axis: usize| {
+        let along = elements.iter().map(|&element| positions[element][axis]);
+        along.clone().fold(f64::MIN, f64::max) - along.fold(f64::MAX, f64::min)
+    };
+    let axis = usize::from(extent(1) > extent(0));
+    let along = |element: &usize| positions[*element][axis];
+    elements.sort_unstable_by(|a, b| along(a).total_cmp(&along(b)));
+    let (count, middle) = (elements.len(), elements.len() / 2);
+    let median = along(&elements[middle]);
+    let before = elements.partition_point(|element| along(element) < median);
+    let after = elements.partition_point(|element| along(element) <= median);
+    let cut = if middle - before <= after - middle { before } else { after };
+    let balanced = cut.min(count - cut) > count / 8;
+    elements.split_at_mut(if balanced { cut } else { middle })
+}
+
+impl Node {
+    /// Visits the subtree, children first.
+    pub fn visit(&self, action: &mut impl FnMut(&Node)) {
+        if let Parts::Children(children) = &self.parts {
+            children.iter().for_each(|child| child.visit(action));
+        }
+        action(self);
+    }
+
+    /// A measure of the time that eliminating this front takes.
+    pub fn work(&self) -> f64 {
+        (self.pivots as f64 + 50.0) * ((self.pivots + self.border) as f64).powi(2)
+    }
+
+    /// Sorts the borders of the subtree, and finds each in its parent.
+    fn link(&mut self, pattern: &Pattern, rank: &[usize]) {
+        self.blocks[self.pivot_blocks..].sort_unstable_by_key(|&block| rank[block]);
+        let layout = Layout::new(pattern, rank, &self.blocks, self.pivots);
+        if let Parts::Children(children) = &mut self.parts {
+            let link = |child: &mut Node| {
+                child.link(pattern, rank);
+                child.runs = layout.runs(&child.blocks[child.pivot_blocks..]);
+            };
+            let [low, high] = &mut **children;
+            rayon::join(|| link(low), || link(high));
+        }
+    }
+}
+
+/// The rows that each block has in one front.
+pub(crate) struct Layout<'a> {
+    rank: &'a [usize],
+    blocks: &'a [usize],
+    starts: Vec<usize>,
+    pivots: usize,
+}
+
+impl<'a> Layout<'a> {
+    pub fn new(pattern: &Pattern, rank: &'a [usize], blocks: &'a [usize], pivots: usize) -> Self {
+        let mut starts = vec![0; blocks.len() + 1];
+        for (index, &block) in blocks.iter().enumerate() {
+            starts[index + 1] = starts[index] + pattern.unknowns(block).len();
+        }
+        Self { rank, blocks, starts, pivots }
+    }
+
+    /// Where some of the front's blocks lie in it. No run crosses from the pivots to the border.
+    pub fn runs(&self, blocks: &[usize]) -> Vec<Run> {
+        let (mut runs, mut from) = (Vec::<Run>::new(), 0);
+        for &block in blocks {
+            let index = self.blocks.partition_point(|&other| self.rank[other] < self.rank[block]);
+            let (to, len) = (self.starts[index], self.starts[index + 1] - self.starts[index]);
+            match runs.last_mut() {
+                Some(last) if last.to + last.len == to && to != self.pivots => last.len += len,
+                _ => runs.push(Run { from, to, len }),
+            }
+            from += len;
+        }
+        runs
+    }
+}
