@@ -1,0 +1,64 @@
+//! Legendre polynomials `Lₙ = √(2n+1) Pₙ` on `[-1, 1]`. Each has mean square 1, so the mean square
+//! of a series is the sum of its squared coefficients.
+
+use std::sync::LazyLock;
+
+use faer::Mat;
+use helm_mesh::quadrature::gauss;
+
+/// The highest degree in this module.
+pub const MAX_DEGREE: usize = 127;
+
+/// `(1 / b[n], b[n])` of the recurrence `t L[n] = b[n+1] L[n+1] + b[n] L[n-1]`.
+static RECURRENCE: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| {
+    let b = |n: f64| if n > 0.0 { n / (4.0 * n * n - 1.0).sqrt() } else { 0.0 };
+    (0..=MAX_DEGREE + 1).map(|n| (b(n as f64).recip(), b(n as f64))).collect()
+});
+
+/// `L₀(t), L₁(t), …`, up to [`MAX_DEGREE`].
+#[inline]
+pub fn values(t: f64) -> impl Iterator<Item = f64> {
+    let (mut below, mut value) = (0.0, 1.0);
+    RECURRENCE.windows(2).map(move |b| {
+        (below, value) = (value, (t * value - b[0].1 * below) * b[1].0);
+        below
+    })
+}
+
+/// `[Lₙ, Lₙ', Lₙ'']` at `t`, for `n` from 0 to [`MAX_DEGREE`].
+#[inline]
+pub fn derivatives(t: f64) -> impl Iterator<Item = [f64; 3]> {
+    let (mut below, mut now) = ([0.0; 3], [1.0, 0.0, 0.0]);
+    RECURRENCE.windows(2).map(move |b| {
+        let product = [t * now[0], t * now[1] + now[0], t * now[2] + 2.0 * now[1]];
+        (below, now) = (now, [0, 1, 2].map(|k| (product[k] - b[0].1 * below[k]) * b[1].0));
+        below
+    })
+}
+
+/// The matrix with `L₀ … L_degree` at one point in each column.
+pub fn vandermonde(points: impl ExactSizeIterator<Item = f64>, degree: usize) -> Mat<f64> {
+    let mut matrix = Mat::zeros(degree + 1, points.len());
+    for (column, t) in points.enumerate() {
+        matrix
+            .col_as_slice_mut(column)
+            .iter_mut()
+            .zip(values(t))
+            .for_each(|(entry, value)| *entry = value);
+    }
+    matrix
+}
+
+/// The matrix that takes a series of degree `whole` on `[-1, 1]` to its projection on degree `part`
+/// on the subinterval `[from, to]`.
+pub fn restriction(whole: usize, part: usize, [from, to]: [f64; 2]) -> Mat<f64> {
+    if to - from >= 2.0 {
+        return Mat::identity(part + 1, whole + 1);
+    }
+    let rule = gauss((whole + part) / 2 + 1);
+    let inner = vandermonde(rule.iter().map(|point| point.0), part);
+    let outer =
+        vandermonde(rule.iter().map(|point| from + 0.5 * (point.0 + 1.0) * (to - from)), whole);
+    let weighted = Mat::from_fn(part + 1, rule.len(), |n, k| 0.5 * rule[k].1 * inner[(n, k)]);
+    crate::projection::product(weighted.as_ref(), outer.transpose())
+}

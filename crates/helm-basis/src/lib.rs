@@ -1,0 +1,39 @@
+//! Function spaces on one cell.
+//!
+//! A [`Space`] tabulates its functions and their derivatives at points, which is all that a
+//! discontinuous Galerkin method needs. Continuous elements are built from the one-dimensional
+//! [`hierarchical`] basis and from [`projection`]s of their data. This crate knows nothing about
+//! assembly.
+//!
+//! ```
+//! use helm_basis::{Part, RaySpace, Space};
+//!
+//! let space = RaySpace::new([0.0, 0.0], 0.01, vec![[100.0, 0.0], [0.0, 100.0]]);
+//! let table = space.tabulate(&[[0.0, 0.0]]);
+//! assert_eq!(space.dimension(), 4);
+//! assert_eq!(table.get(Part::Dx, 0, 0).im, 100.0);
+//! ```
+
+pub mod hierarchical;
+pub mod legendre;
+mod orthonormal;
+mod polynomials;
+pub mod projection;
+mod ray;
+mod space;
+
+pub use orthonormal::Orthonormal;
+pub use polynomials::{Polynomial, Polynomials};
+pub use ray::RaySpace;
+pub use space::{Derivatives, Part, Space, Table};
+
+/// Why a space cannot be built.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// There is nothing to orthonormalise.
+    #[error(
+        "the functions are all zero or not finite on the cell; check its size and wave vectors"
+    )]
+    Degenerate,
+}

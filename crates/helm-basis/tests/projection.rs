@@ -1,0 +1,64 @@
+//! Projections and one-dimensional tables against closed-form integrals.
+
+use std::convert::Infallible;
+use std::f64::consts::PI;
+
+use helm_basis::projection::{Adaptive, Piecewise};
+use helm_basis::{hierarchical, legendre};
+use helm_mesh::{Point, Rectangle};
+
+const SQUARE: Rectangle = Rectangle { min: [-1.0; 2], max: [1.0; 2] };
+const ADAPTIVE: Adaptive = Adaptive { samples: 14, widest: 2.0, tolerance: 1e-9, scale: 0.0 };
+
+fn data(f: impl Fn(Point) -> f64) -> impl Fn(&[Point]) -> Result<Vec<[f64; 1]>, Infallible> {
+    move |points| Ok(points.iter().map(|&point| [f(point)]).collect())
+}
+
+#[test]
+fn a_known_kink_is_integrated_exactly() {
+    let rule = Piecewise { kinks: [vec![0.0], vec![]], bandwidth: 1, margin: 3 };
+    let Ok([series]) = rule.project(&SQUARE, [4, 1], data(|[x, y]| x.abs() * (1.0 + y)));
+    // |x| = 1/2 + 5/8 P₂ - 3/16 P₄ + …
+    assert!((series[(2, 0)] - 0.625 / 5f64.sqrt()).abs() < 1e-14);
+    assert!((series[(4, 1)] + 0.1875 / 3.0 / 3f64.sqrt()).abs() < 1e-14);
+}
+
+#[test]
+fn unknown_jumps_are_found() {
+    let mean = |inside: fn(Point) -> bool| {
+        let Ok([series]) =
+            ADAPTIVE.project(&SQUARE, [3, 3], data(|point| f64::from(inside(point))));
+        series[(0, 0)]
+    };
+    assert!((mean(|[x, _]| x > 0.3) - 0.35).abs() < 1e-7);
+    assert!((mean(|[_, y]| y > 0.9999) - 0.5e-4).abs() < 1e-7);
+    assert!((mean(|[x, y]| x * x + y * y < 0.49) - PI * 0.49 / 4.0).abs() < 1e-4);
+}
+
+#[test]
+fn a_flat_rectangle_gives_a_series_along_it() {
+    let edge = Rectangle { min: [2.0, 0.0], max: [2.0, PI] };
+    let Ok([series]) = ADAPTIVE.project(&edge, [0, 20], data(|[x, y]| x * (3.0 * y).sin()));
+    let value: f64 = legendre::values(0.4).zip(series.row(0).iter()).map(|(l, c)| l * c).sum();
+    assert!((value - 2.0 * (3.0 * 0.7 * PI).sin()).abs() < 1e-8);
+}
+
+#[test]
+fn interpolation_reproduces_a_polynomial() {
+    let f = |t: f64| 1.0 + t - 3.0 * t.powi(4) + t.powi(5);
+    let Ok([series]) = ADAPTIVE.project(&SQUARE, [5, 0], data(|[x, _]| f(x)));
+    let coefficients = hierarchical::interpolate([f(-1.0), f(1.0)], |n| series[(n, 0)], 5);
+    let value: f64 =
+        hierarchical::values(0.3, 5).iter().zip(&coefficients).map(|(phi, c)| phi * c).sum();
+    assert!((value - f(0.3)).abs() < 1e-13);
+}
+
+#[test]
+fn the_linear_element_has_its_textbook_matrices() {
+    let (mass, stiffness) = (hierarchical::products(1, 0), hierarchical::slope_products(1, 0));
+    for (row, (m, k)) in
+        [(1.0 / 3.0, 0.25), (1.0 / 6.0, -0.25), (1.0 / 3.0, 0.25)].into_iter().enumerate()
+    {
+        assert!((mass[(row, 0)] - m).abs() < 1e-14 && (stiffness[(row, 0)] - k).abs() < 1e-14);
+    }
+}

@@ -1,0 +1,106 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser};
+use helm_io::Job;
+use helm_solver::{Method, Options};
+
+use crate::{Error, machine};
+
+/// Solves the 2D Helmholtz equation in varying media, to a stated tolerance.
+#[derive(Parser)]
+#[command(
+    name = "helm2d",
+    version,
+    after_help = "\
+Exit status: 0 solved to the tolerance, 2 bad input, 3 solved but not to the tolerance, 1 anything else.
+
+To start: helm2d example lens > lens.toml && helm2d solve lens.toml"
+)]
+pub enum Command {
+    /// Solve a problem file
+    Solve(Solve),
+    /// List the built-in problem files, or print one
+    Example {
+        /// The example to print
+        name: Option<String>,
+    },
+}
+
+/// What every command that reads a problem file takes.
+#[derive(Args)]
+pub struct Common {
+    /// The problem file
+    #[arg(value_name = "PROBLEM.toml")]
+    pub problem: PathBuf,
+    /// The output folder [default: PROBLEM.out, in the current folder]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// auto, polynomial or ray [default: the file's, or auto]
+    #[arg(long, value_name = "M")]
+    method: Option<Method>,
+    /// The relative L2 error allowed [default: the file's, or 1e-3]
+    #[arg(long, value_name = "T", value_parser = tolerance, allow_hyphen_values = true)]
+    tolerance: Option<f64>,
+    /// Worker threads [default: one per core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// The memory that a solve may use, such as 8GB or 512MiB [default: what is available]
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    max_memory: Option<u64>,
+    /// Print nothing but warnings and errors
+    #[arg(long, short)]
+    pub quiet: bool,
+}
+
+#[derive(Args)]
+pub struct Solve {
+    #[command(flatten)]
+    pub common: Common,
+    /// Write receivers.csv and report.json, but not the field
+    #[arg(long)]
+    pub receivers_only: bool,
+}
+
+impl Common {
+    /// Starts the threads, and reads the problem file with the flags laid over it.
+    pub fn start(&self) -> Result<Job, Error> {
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(self.threads.map_or(0, usize::from))
+            .build_global()?;
+        let mut job = Job::read(&self.problem)?;
+        job.options.method = self.method.unwrap_or(job.options.method);
+        job.options.tolerance = self.tolerance.unwrap_or(job.options.tolerance);
+        job.options.memory = self.max_memory.unwrap_or_else(machine::available_memory);
+        Ok(job)
+    }
+
+    pub fn folder(&self) -> PathBuf {
+        self.out.clone().unwrap_or_else(|| {
+            let mut name = self.problem.file_stem().unwrap_or_default().to_os_string();
+            name.push(".out");
+            name.into()
+        })
+    }
+}
+
+fn tolerance(text: &str) -> Result<f64, String> {
+    Options::check_tolerance(text.parse().map_err(|_| "give a number such as 1e-4")?)
+        .map_err(|error| error.to_string())
+}
+
+fn size(text: &str) -> Result<u64, String> {
+    let number = text.trim_end_matches(char::is_alphabetic);
+    let unit = text[number.len()..].to_lowercase();
+    let (prefix, base) = unit
+        .strip_suffix("ib")
+        .map_or((unit.trim_end_matches('b'), 1000f64), |prefix| (prefix, 1024.0));
+    let power = ["k", "m", "g", "t"].iter().position(|&known| known == prefix);
+    match (number.trim().parse::<f64>(), power) {
+        (Ok(number), Some(power)) if number > 0.0 => {
+            Ok((number * base.powi(power as i32 + 1)) as u64)
+        }
+        _ => Err("give a size with its unit, such as 8GB or 512MiB".into()),
+    }
+}

@@ -1,0 +1,166 @@
+//! Absorbing layers: sheets of cells whose thickness is a complex number.
+//!
+//! A wave `exp(-γx)` that crosses a thickness `|L| exp(-iπ/4)` is damped by `|γL|/√2` nepers,
+//! whether it travels (`γ = iκ cos θ`) or is evanescent (`γ > 0`). The medium does not vary across
+//! a layer, so this is a change of coordinates, and it reflects nothing.
+
+use std::f64::consts::FRAC_PI_4;
+
+use helm_mesh::{Mesh, Side};
+use helm_problem::{Condition, Equation};
+use num_complex::Complex64;
+
+use crate::Budget;
+
+/// The ratio of decay rates that one sheet serves. A wider one needs a higher degree.
+const RATES_PER_SHEET: f64 = 6.0;
+/// A sheet of degree `p` damps most where `|γL|` is about this many times `p`.
+const BEST_THICKNESS: f64 = 1.6;
+/// Between two walls, modes near their cut-off cross the layer this much more slowly still.
+const GUIDED: f64 = 30.0;
+
+/// The sheets outside one side.
+#[derive(Clone, Debug, Default)]
+pub struct Layer {
+    /// The complex thickness of each sheet, from the inside out.
+    pub thicknesses: Vec<Complex64>,
+    /// The polynomial degree across a sheet.
+    pub degree: usize,
+}
+
+fn thickness(modulus: f64) -> Complex64 {
+    Complex64::from_polar(modulus, -FRAC_PI_4)
+}
+
+fn nepers(budget: &Budget) -> f64 {
+    1.0 - budget.accuracy.ln()
+}
+
+/// The smallest `|γ|` that must be absorbed. The far end of a layer is a mirror at a complex
+/// distance, and this rate puts the image of any source out of sight along the whole side.
+fn slowest_rate(equation: &Equation, side: Side, budget: &Budget) -> f64 {
+    let (wave_number, along) = (equation.wave_number_quantile(0.0), 1 - side.axis());
+    let grazing = (nepers(budget) * wave_number / equation.domain().diameter()).sqrt();
+    let walled =
+        Side::across(along).iter().all(|&wall| equation.condition(wall).reflection().is_some());
+    0.7 * grazing.min(wave_number) / budget.reach / if walled { GUIDED } else { 1.0 }
+}
+
+impl Layer {
+    /// A layer for continuous elements of about the width `cell`.
+    ///
+    /// When the mass matrix across a sheet leaves out its last Legendre mode, the sheet has the
+    /// exact impedance for every `γ`, and passes on the `[p/p]` Padé approximant of `exp(-γL)`
+    /// (Guddati's complex-length elements). So the reflection is known beforehand, and a few
+    /// sheets that resolve nothing are enough.
+    pub fn matched(equation: &Equation, side: Side, cell: f64, budget: &Budget) -> Self {
+        let slowest = slowest_rate(equation, side, budget);
+        let fastest =
+            (1.5 * equation.wave_number_quantile(1.0)).max(nepers(budget) / cell) * budget.reach;
+        let rate = |share: f64| fastest * (slowest / fastest).powf(share);
+        let count = (fastest / slowest).log(RATES_PER_SHEET).ceil().max(1.0);
+        let mut layer = Self::default();
+        for degree in 2..=helm_basis::hierarchical::MAX_DEGREE {
+            let sheet = |k: usize| {
+                thickness(BEST_THICKNESS * degree as f64 / rate((k as f64 + 0.5) / count))
+            };
+            layer = Self { thicknesses: (0..count as usize).map(sheet).collect(), degree };
+            if (0..=40)
+                .all(|k| layer.reflection(rate(k as f64 / 40.0).into()).ln() < -nepers(budget))
+            {
+                break;
+            }
+        }
+        layer
+    }
+
+    /// A layer whose polynomials follow each wave until it has died, as discontinuous cells need.
+    pub fn resolved(equation: &Equation, side: Side, budget: &Budget) -> Self {
+        let degree = (0.5 * nepers(budget)).ceil().max(3.0) as usize;
+        let needed = nepers(budget) / (2f64.sqrt() * slowest_rate(equation, side, budget));
+        let first = (0.6 * degree as f64 / equation.wave_number_quantile(1.0))
+            .min(equation.domain().short_side());
+        let (mut moduli, mut total) = (vec![first], first);
+        while total < needed {
+            moduli.push(total);
+            total *= 2.0;
+        }
+        Self { thicknesses: moduli.into_iter().map(thickness).collect(), degree }
+    }
+
+    /// The share of the amplitude of `exp(-γx)` that returns from a [`Layer::matched`].
+    pub fn reflection(&self, gamma: Complex64) -> f64 {
+        let p = self.degree as f64;
+        let numerator = |z: Complex64| {
+            let step = |sum, k: f64| 1.0 + sum * z * (p - k) / ((2.0 * p - k) * (k + 1.0));
+            (0..self.degree).rev().map(|k| k as f64).fold(Complex64::ONE, step)
+        };
+        self.thicknesses
+            .iter()
+            .map(|l| (numerator(-gamma * l) / numerator(gamma * l)).norm_sqr())
+            .product()
+    }
+}
+
+/// A mesh with layers outside its open sides. The cells that were given come first.
+#[derive(Clone, Debug)]
+pub struct Surrounded {
+    mesh: Mesh,
+    /// For each added cell: the given cell that it extends, and its stretch and degree on each
+    /// axis that crosses a layer.
+    added: Vec<(usize, [Option<(Complex64, usize)>; 2])>,
+}
+
+impl Surrounded {
+    /// Adds `layer(side)` outside each open side. In the mesh each sheet is `width` thick; only
+    /// its stretch matters to the equations.
+    pub fn new(equation: &Equation, mesh: Mesh, width: f64, layer: impl Fn(Side) -> Layer) -> Self {
+        let mut result = Self { mesh, added: Vec::new() };
+        for side in Side::ALL
+            .into_iter()
+            .filter(|&side| matches!(equation.condition(side), Condition::Open))
+        {
+            let Layer { thicknesses, degree } = layer(side);
+            let wider = result.mesh.extrude(side, &vec![width; thicknesses.len()]);
+            let new_cells = result.mesh.cell_count()..wider.cell_count();
+            let sheets = new_cells.zip(thicknesses.iter().cycle()).map(|(cell, thickness)| {
+                let (origin, mut axes) = result.entry(wider.parent(cell));
+                axes[side.axis()] = Some((thickness / width, degree));
+                (origin, axes)
+            });
+            let sheets: Vec<_> = sheets.collect();
+            result.added.extend(sheets);
+            result.mesh = wider;
+        }
+        result
+    }
+
+    fn entry(&self, cell: usize) -> (usize, [Option<(Complex64, usize)>; 2]) {
+        cell.checked_sub(self.inner_count()).map_or((cell, [None; 2]), |index| self.added[index])
+    }
+
+    /// All cells.
+    pub fn mesh(&self) -> &Mesh {
+        &self.mesh
+    }
+
+    /// The number of cells that were given.
+    pub fn inner_count(&self) -> usize {
+        self.mesh.cell_count() - self.added.len()
+    }
+
+    /// The given cell that a cell is, or extends.
+    pub fn origin(&self, cell: usize) -> usize {
+        self.entry(cell).0
+    }
+
+    /// The complex length of a unit step along each axis.
+    pub fn stretch(&self, cell: usize) -> [Complex64; 2] {
+        self.entry(cell).1.map(|axis| axis.map_or(Complex64::ONE, |(stretch, _)| stretch))
+    }
+
+    /// The layer's degree on each axis that crosses one.
+    pub fn degrees(&self, cell: usize) -> [Option<usize>; 2] {
+        self.entry(cell).1.map(|axis| axis.map(|(_, degree)| degree))
+    }
+}

@@ -1,0 +1,284 @@
+//! One cell's matrix, with its interior eliminated.
+
+use std::ops::{Div, Mul};
+
+use faer::traits::ComplexField;
+use faer::{Mat, MatRef};
+use helm_basis::hierarchical::{self, pair};
+use helm_problem::Condition;
+use num_complex::Complex64;
+
+use super::data::Data;
+use super::load::Load;
+use super::skeleton::{Links, Skeleton};
+use crate::Error;
+use crate::dense::{divide, product};
+
+/// A cell's share of the global system, and what it takes to recover the interior afterwards.
+pub(super) struct Element {
+    degrees: [usize; 2],
+    links: Links,
+    /// On `links.unknowns`, column by column.
+    matrix: Vec<Complex64>,
+    /// `(shot, load on links.unknowns)`; no shot means every shot.
+    loads: Vec<(Option<usize>, Vec<Complex64>)>,
+    /// The interior's answer to each boundary function, and then to the real and the imaginary
+    /// part of each shot's load. Layers do not keep it.
+    response: Mat<f64>,
+}
+
+/// The means of `φᵢ φⱼ Lₙ` along one axis. Across a layer the last Legendre mode is left out of
+/// the product, which is what matches the layer exactly.
+fn masses(degree: usize, weight: usize, layer: bool) -> Mat<f64> {
+    let mut masses = hierarchical::products(degree, weight).to_owned();
+    if layer {
+        masses[(pair(degree, degree), 0)] -= hierarchical::terms(degree)[1].1.powi(2);
+    }
+    masses
+}
+
+/// `∫ ∇u·∇v - κ² u v` on a cell of the (complex) size `[width, height]`. The entry for
+/// `φᵢ(x) φⱼ(y)` and `φₖ(x) φₗ(y)` is at `(pair(i, k), pair(j, l))`.
+fn form<T>(
+    [width, height]: [T; 2],
+    degrees: [usize; 2],
+    layers: [bool; 2],
+    medium: MatRef<f64>,
+) -> Mat<T>
+where
+    T: ComplexField + Copy + From<f64> + Mul<Output = T> + Mul<f64, Output = T> + Div<Output = T>,
+{
+    let (x, y) = (
+        masses(degrees[0], medium.nrows() - 1, layers[0]),
+        masses(degrees[1], medium.ncols() - 1, layers[1]),
+    );
+    let [x_slopes, y_slopes] = degrees.map(|degree| hierarchical::slope_products(degree, 0));
+    let (weighted, rank) = (product(x.as_ref(), medium), medium.ncols());
+    let (area, aspect) = (width * height, height / width);
+    let left = Mat::from_fn(x.nrows(), rank + 2, |row, term| match term.checked_sub(rank) {
+        None => area * -weighted[(row, term)],
+        Some(0) => aspect * (4.0 * x_slopes[(row, 0)]),
+        Some(_) => T::from(4.0 * x[(row, 0)]) / aspect,
+    });
+    let right = Mat::from_fn(y.nrows(), rank + 2, |row, term| match term.checked_sub(rank) {
+        None => T::from(y[(row, term)]),
+        Some(0) => T::from(y[(row, 0)]),
+        Some(_) => T::from(y_slopes[(row, 0)]),
+    });
+    product(left.as_ref(), right.transpose())
+}
+
+fn interior_functions([p, q]: [usize; 2]) -> Vec<[usize; 2]> {
+    (2..=q).flat_map(|j| (2..=p).map(move |i| [i, j])).collect()
+}
+
+/// Eliminates the interior. Returns its response, and the Schur complement with the condensed
+/// loads as further columns, two per load.
+fn condense<T>(
+    form: &Mat<T>,
+    degrees: [usize; 2],
+    boundary: &[[usize; 2]],
+    loads: &[&Mat<Complex64>],
+) -> [Mat<T>; 2]
+where
+    T: ComplexField + Copy + From<f64>,
+{
+    let interior = interior_functions(degrees);
+    let block = |rows: &[[usize; 2]], columns: &[[usize; 2]], loads: &[&Mat<Complex64>]| {
+        let mut block = Mat::zeros(rows.len(), columns.len() + 2 * loads.len());
+        for (column, &[k, l]) in columns.iter().enumerate() {
+            let (x, y): ([usize; 25], [usize; 25]) =
+                (std::array::from_fn(|i| pair(i, k)), std::array::from_fn(|j| pair(j, l)));
+            for (entry, &[i, j]) in block.col_as_slice_mut(column).iter_mut().zip(rows) {
+                *entry = form[(x[i], y[j])];
+            }
+        }
+        for (index, load) in loads.iter().enumerate() {
+            for (row, &[i, j]) in rows.iter().enumerate() {
+                let column = columns.len() + 2 * index;
+                (block[(row, column)], block[(row, column + 1)]) =
+                    (load[(i, j)].re.into(), load[(i, j)].im.into());
+            }
+        }
+        block
+    };
+    let coupling = block(&interior, boundary, loads);
+    let mut response = coupling.clone();
+    divide(block(&interior, &interior, &[]).as_mut(), response.as_mut());
+    let schur = block(boundary, boundary, loads)
+        - product(coupling.subcols(0, boundary.len()).transpose(), response.as_ref());
+    [response, schur]
+}
+
+impl Element {
+    pub fn new(data: &Data, skeleton: &Skeleton, cell: usize) -> Result<Self, Error> {
+        let (shape, degrees, links) =
+            (data.cell(cell), data.degrees(cell), skeleton.links(data, cell));
+        let medium = data.medium(&shape, degrees, 2)?;
+        let layers = data.region.degrees(cell).map(|degree| degree.is_some());
+        let size = [0, 1].map(|axis| data.region.stretch(cell)[axis] * shape.size()[axis]);
+        let mut loads = Vec::new();
+        let (response, mut schur) = if layers == [false; 2] {
+            for shot in 0..data.equation.shot_count() {
+                loads.extend(Load::of(data, cell, &medium, shot)?.map(|load| (shot, load)));
+            }
+            let form = form(shape.size(), degrees, layers, medium.as_ref());
+            let [response, schur] = condense(
+                &form,
+                degrees,
+                &links.functions,
+                &loads.iter().map(|load| &load.1).collect::<Vec<_>>(),
+            );
+            (
+                response,
+                Mat::from_fn(schur.nrows(), schur.ncols(), |i, j| Complex64::from(schur[(i, j)])),
+            )
+        } else {
+            let [_, schur] = condense(
+                &form(size, degrees, layers, medium.as_ref()),
+                degrees,
+                &links.functions,
+                &[],
+            );
+            (Mat::new(), schur)
+        };
+
+        for side in data
+            .outer_sides(cell)
+            .filter(|&side| matches!(data.equation.condition(side), Condition::Impedance(_)))
+        {
+            let (across, along) = (side.axis(), 1 - side.axis());
+            let kappa = data.medium(&shape.edge(side), degrees, 1)?;
+            let kappa = if along == 0 { kappa.as_ref() } else { kappa.transpose() };
+            let mass =
+                product(masses(degrees[along], kappa.nrows() - 1, layers[along]).as_ref(), kappa);
+            let on_side = || {
+                links
+                    .functions
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, function)| function[across] == side.end())
+            };
+            for ((row, test), (column, trial)) in
+                on_side().flat_map(|test| on_side().map(move |trial| (test, trial)))
+            {
+                schur[(row, column)] +=
+                    Complex64::I * size[along] * mass[(pair(test[along], trial[along]), 0)];
+            }
+        }
+        Ok(Self::linked(degrees, links, schur, loads.iter().map(|load| load.0), response))
+    }
+
+    /// Rewrites the condensed matrix and loads in terms of the global unknowns.
+    fn linked(
+        degrees: [usize; 2],
+        links: Links,
+        schur: Mat<Complex64>,
+        shots: impl Iterator<Item = usize>,
+        response: Mat<f64>,
+    ) -> Self {
+        let (count, size) = (links.functions.len(), links.unknowns.len());
+        let mut matrix = vec![Complex64::ZERO; size * size];
+        for &(trial, column, outer) in &links.weights {
+            let (source, target) =
+                (schur.col_as_slice(trial), &mut matrix[column * size..][..size]);
+            links
+                .weights
+                .iter()
+                .for_each(|&(test, row, inner)| target[row] += source[test] * (inner * outer));
+        }
+        let gather = |entry: &dyn Fn(usize) -> Complex64| {
+            let mut load = vec![Complex64::ZERO; size];
+            links.weights.iter().for_each(|&(test, row, weight)| load[row] += entry(test) * weight);
+            load
+        };
+        let columns = (count..).step_by(2);
+        let mut loads: Vec<_> = (shots.zip(columns))
+            .map(|(shot, column)| {
+                (
+                    Some(shot),
+                    gather(&|test| {
+                        schur[(test, column)] + Complex64::I * schur[(test, column + 1)]
+                    }),
+                )
+            })
+            .collect();
+        if links.fixed.iter().any(|&value| value != Complex64::ZERO) {
+            loads.push((
+                None,
+                gather(&|test| {
+                    -(0..count)
+                        .map(|trial| schur[(test, trial)] * links.fixed[trial])
+                        .sum::<Complex64>()
+                }),
+            ));
+        }
+        Self { degrees, links, matrix, loads, response }
+    }
+
+    pub fn take_matrix(&mut self) -> Vec<Complex64> {
+        std::mem::take(&mut self.matrix)
+    }
+
+    pub fn interior_count(&self) -> usize {
+        (self.degrees[0] - 1) * (self.degrees[1] - 1)
+    }
+
+    /// Adds the loads to the right-hand sides, which have `size` entries each.
+    pub fn add_loads(&self, right: &mut [Complex64], size: usize) {
+        for (shot, load) in &self.loads {
+            for shot in shot.map_or(0..right.len() / size, |shot| shot..shot + 1) {
+                self.links
+                    .unknowns
+                    .iter()
+                    .zip(load)
+                    .for_each(|(unknown, value)| right[shot * size + unknown] += value);
+            }
+        }
+    }
+
+    /// The Legendre series of every shot on the cell, one after the other, with `x` fastest.
+    pub fn recover(self, solution: &[Complex64], shots: usize) -> Vec<Complex64> {
+        let Self { degrees, links, response, .. } = &self;
+        let count = links.functions.len();
+        let mut boundary = Mat::<f64>::zeros(count, 2 * shots);
+        for (shot, solution) in solution.chunks(solution.len() / shots).enumerate() {
+            let mut values = links.fixed.clone();
+            links.weights.iter().for_each(|&(function, k, weight)| {
+                values[function] += solution[links.unknowns[k]] * weight
+            });
+            for (function, value) in values.into_iter().enumerate() {
+                (boundary[(function, 2 * shot)], boundary[(function, 2 * shot + 1)]) =
+                    (-value.re, -value.im);
+            }
+        }
+        let mut inside = product(response.subcols(0, count), boundary.as_ref());
+        for (index, shot) in self.loads.iter().filter_map(|load| load.0).enumerate() {
+            let mut target = inside.subcols_mut(2 * shot, 2);
+            target += response.subcols(count + 2 * index, 2);
+        }
+
+        let (stride, interior) = (degrees[0] + 1, interior_functions(*degrees));
+        let mut series = vec![Complex64::ZERO; shots * stride * (degrees[1] + 1)];
+        for (functions, values, sign) in
+            [(&links.functions, &boundary, -1.0), (&interior, &inside, 1.0)]
+        {
+            let expand = |&[i, j]: &[usize; 2]| {
+                let ([x0, x1], [y0, y1]) = (hierarchical::terms(i), hierarchical::terms(j));
+                [(x0, y0), (x1, y0), (x0, y1), (x1, y1)]
+                    .map(|(x, y)| (x.0 + stride * y.0, sign * x.1 * y.1))
+            };
+            let expansions: Vec<_> = functions.iter().map(expand).collect();
+            for (shot, series) in series.chunks_mut(stride * (degrees[1] + 1)).enumerate() {
+                let parts =
+                    values.col_as_slice(2 * shot).iter().zip(values.col_as_slice(2 * shot + 1));
+                for (terms, (&re, &im)) in expansions.iter().zip(parts) {
+                    terms.iter().for_each(|&(place, weight)| {
+                        series[place] += Complex64::new(re, im) * weight
+                    });
+                }
+            }
+        }
+        series
+    }
+}

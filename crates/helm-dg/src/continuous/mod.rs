@@ -1,0 +1,69 @@
+//! Continuous tensor polynomials on rectangles, with hanging nodes and a degree per cell and axis.
+//!
+//! The form is `∫ ∇u·∇v - κ² u v + ∫_impedance iκ u v`, which is complex symmetric. Each cell's
+//! interior is eliminated first, in real arithmetic outside the layers. The polynomials carry only
+//! what is left of the field after its known parts are taken out: the incident plane waves, and a
+//! Hankel function around each point source.
+
+mod cutoff;
+mod data;
+mod element;
+mod field;
+mod load;
+mod partition;
+mod skeleton;
+
+use helm_problem::Equation;
+use helm_sparse::{Dissection, Factorisation, Precision, Symmetry};
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+pub use field::Field;
+pub use partition::{Partition, Refinement};
+
+use crate::absorbing::{Layer, Surrounded};
+use crate::{Budget, Error, Progress};
+use data::Data;
+use element::Element;
+use skeleton::Skeleton;
+
+/// Solves all the equation's shots on one factorisation.
+pub fn solve(
+    equation: &Equation,
+    partition: &Partition,
+    budget: &Budget,
+    progress: &dyn Progress,
+) -> Result<Field, Error> {
+    progress.stage("assembly");
+    let layer = |side| Layer::matched(equation, side, partition.width(), budget);
+    let region = Surrounded::new(equation, partition.mesh().clone(), partition.width(), layer);
+    let data = Data::new(equation, partition, &region, budget)?;
+    let skeleton = Skeleton::new(&data)?;
+    let dissection =
+        Dissection::new(skeleton.pattern(&data)?, Symmetry::Symmetric, Precision::Double)?;
+    let (size, shots) = (dissection.pattern().size(), equation.shot_count());
+    budget.afford(dissection.bytes() + (5 * 16 * size * shots) as u64 + partition.bytes(shots))?;
+
+    let count = region.mesh().cell_count();
+    let assemble = |cell| {
+        progress.advance(1.0 / count as f64);
+        Element::new(&data, &skeleton, cell)
+    };
+    let mut elements: Vec<Element> =
+        (0..count).into_par_iter().map(assemble).collect::<Result<_, _>>()?;
+    let mut right = vec![Complex64::ZERO; size * shots];
+    elements.iter().for_each(|element| element.add_loads(&mut right, size));
+
+    progress.stage("factorisation");
+    let matrices = elements.iter_mut().map(Element::take_matrix).collect();
+    let factors = Factorisation::new(dissection, matrices, &|share| progress.advance(share))?;
+
+    progress.stage("solve");
+    let solution = factors.solve(&right, budget.residual())?;
+    drop(factors);
+    let interiors: usize = elements.iter().map(Element::interior_count).sum();
+    elements.truncate(region.inner_count());
+    let series =
+        elements.into_par_iter().map(|element| element.recover(&solution, shots)).collect();
+    Ok(Field::new(equation, partition, series, size + interiors))
+}

@@ -1,0 +1,151 @@
+//! Cells and their degrees.
+
+use std::sync::Arc;
+
+use helm_basis::hierarchical::MAX_DEGREE;
+use helm_mesh::{Mesh, Rectangle, Side};
+use helm_problem::{Condition, Equation};
+
+use super::cutoff::Cutoff;
+use crate::Error;
+
+/// Points per axis at which a cell's largest wave number is looked for.
+const SAMPLES: usize = 7;
+
+/// What becomes of a cell in a finer [`Partition`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Refinement {
+    /// Whether it is split in four.
+    pub split: bool,
+    /// The degree in `x` and `y` of the cell or of its children, kept within 2 and 24.
+    pub degrees: [usize; 2],
+}
+
+/// Rectangles that cover the domain, each with a degree in `x` and in `y`.
+///
+/// Where something singular lies near an open side, the cells reach a little beyond that side, so
+/// that the absorbing layer starts in a smooth field.
+#[derive(Clone, Debug)]
+pub struct Partition {
+    mesh: Mesh,
+    degrees: Vec<[usize; 2]>,
+    width: f64,
+    /// For each shot, the known parts around its point sources. All refinements share them.
+    pub(super) cutoffs: Arc<Vec<Vec<Cutoff>>>,
+}
+
+impl Partition {
+    /// The cells between the given lines in `x` and `y`, all of one degree. The lines must run
+    /// from side to side of the domain, at most a third of its shorter side apart.
+    pub fn new(
+        equation: &Equation,
+        mut lines: [Vec<f64>; 2],
+        degree: usize,
+    ) -> Result<Self, Error> {
+        let domain = equation.domain();
+        if (0..2).any(|k| {
+            lines[k].first() != Some(&domain.min[k]) || lines[k].last() != Some(&domain.max[k])
+        }) {
+            return Err(Error::Unsuitable(
+                "its lines must start and end on the sides of the domain",
+            ));
+        }
+        let width = lines
+            .iter()
+            .flat_map(|lines| lines.windows(2))
+            .map(|pair| pair[1] - pair[0])
+            .fold(0.0, f64::max);
+        if 2.999 * width > domain.short_side() {
+            return Err(Error::Unsuitable(
+                "its cells must be at most a third of the domain's shorter side",
+            ));
+        }
+        let sources: Vec<_> = (0..equation.shot_count())
+            .map(|shot| equation.point_sources(shot))
+            .collect::<Result<_, _>>()?;
+        for side in Side::ALL
+            .into_iter()
+            .filter(|&side| matches!(equation.condition(side), Condition::Open))
+        {
+            let (axis, position) = (side.axis(), domain.position(side));
+            let near_source = sources
+                .iter()
+                .flatten()
+                .any(|green| (green.centre()[axis] - position).abs() <= 1.5 * width);
+            // Data on a neighbouring side ends abruptly at the corner.
+            let data_ends =
+                Side::across(1 - axis).iter().any(|&other| equation.has_boundary_data(other));
+            if near_source || data_ends {
+                lines[axis].extend([0.51, 1.0].map(|share| position + side.sign() * share * width));
+                lines[axis].sort_by(f64::total_cmp);
+            }
+        }
+        let mesh = Mesh::rectangles(&lines[0], &lines[1])?;
+        let cutoff = |green| Cutoff::new(equation, green, &lines, 0.5 * width);
+        let cutoffs = Arc::new(
+            sources.into_iter().map(|shot| shot.into_iter().map(cutoff).collect()).collect(),
+        );
+        Ok(Self {
+            degrees: vec![[degree.clamp(2, MAX_DEGREE); 2]; mesh.cell_count()],
+            mesh,
+            width,
+            cutoffs,
+        })
+    }
+
+    /// The partition in which each cell has had its refinement, given in the order of the cells.
+    pub fn refined(&self, refinements: &[Refinement]) -> Self {
+        let mesh = self.mesh.refine(|cell| refinements[cell].split);
+        let degrees =
+            |cell| refinements[mesh.parent(cell)].degrees.map(|degree| degree.clamp(2, MAX_DEGREE));
+        Self {
+            degrees: (0..mesh.cell_count()).map(degrees).collect(),
+            mesh,
+            width: self.width,
+            cutoffs: self.cutoffs.clone(),
+        }
+    }
+
+    /// The cells.
+    pub fn mesh(&self) -> &Mesh {
+        &self.mesh
+    }
+
+    /// The shape of a cell.
+    pub fn cell(&self, cell: usize) -> Rectangle {
+        self.mesh.cell(cell).bounds()
+    }
+
+    /// A cell's degree in `x` and `y`.
+    pub fn degrees(&self, cell: usize) -> [usize; 2] {
+        self.degrees[cell]
+    }
+
+    /// The largest distance between the first lines.
+    pub fn width(&self) -> f64 {
+        self.width
+    }
+
+    /// About the largest wave number that a cell's polynomials must follow. Known parts that are
+    /// taken out of the field leave their own wave number in the rest.
+    pub fn wave_number(&self, equation: &Equation, cell: usize) -> Result<f64, Error> {
+        let cell = self.cell(cell);
+        let sources = self.cutoffs.iter().flatten().filter(|cutoff| cutoff.support.overlaps(&cell));
+        let incident = (0..equation.shot_count()).find_map(|shot| equation.incident(shot));
+        let known = sources
+            .map(|cutoff| cutoff.green.wave_number())
+            .chain(incident.map(|waves| waves.wave_number()));
+        Ok(equation
+            .wave_numbers(&cell.lattice([SAMPLES; 2]))?
+            .into_iter()
+            .chain(known)
+            .fold(0.0, f64::max))
+    }
+
+    /// The bytes that the cells' interiors take during a solve.
+    pub(super) fn bytes(&self, shots: usize) -> u64 {
+        let cell =
+            |&[p, q]: &[usize; 2]| 16 * (p + 1) * (q + 1) * (p + q + shots) + 60 * (p + q) + 600;
+        self.degrees.iter().map(cell).sum::<usize>() as u64
+    }
+}

@@ -1,0 +1,62 @@
+//! A discontinuous Galerkin solution.
+
+use helm_mesh::{Locator, Mesh, Point};
+use num_complex::Complex64;
+
+use super::Local;
+use super::known::Known;
+
+/// The field of one shot.
+pub struct Field {
+    mesh: Mesh,
+    locator: Locator,
+    locals: Vec<Local>,
+    known: Known,
+    coefficients: Vec<Complex64>,
+    /// Where each cell's coefficients start.
+    starts: Vec<usize>,
+}
+
+impl Field {
+    pub(super) fn new(
+        mesh: Mesh,
+        mut locals: Vec<Local>,
+        known: Known,
+        coefficients: Vec<Complex64>,
+    ) -> Self {
+        locals.truncate(mesh.cell_count());
+        let mut starts = vec![0];
+        locals
+            .iter()
+            .for_each(|local| starts.push(starts[starts.len() - 1] + local.space.dimension()));
+        Self { locator: Locator::new(&mesh), mesh, locals, known, coefficients, starts }
+    }
+
+    /// The cells, without the absorbing layers.
+    pub fn mesh(&self) -> &Mesh {
+        &self.mesh
+    }
+
+    /// The number of unknowns, layers included.
+    pub fn unknowns(&self) -> usize {
+        self.coefficients.len()
+    }
+
+    /// The field at points of one cell. It is not finite on a point source.
+    pub fn values_in(&self, cell: usize, points: &[Point]) -> Vec<Complex64> {
+        let Local { space, particular } = &self.locals[cell];
+        let mut values =
+            space.evaluate(&self.coefficients[self.starts[cell]..self.starts[cell + 1]], points);
+        let known = self.known.on(&self.mesh.cell(cell), particular.as_ref(), points);
+        values
+            .iter_mut()
+            .zip(known.unwrap_or_default())
+            .for_each(|(value, (jet, _))| *value += jet.value);
+        values
+    }
+
+    /// The field at a point, or `None` outside the cells.
+    pub fn value(&self, point: Point) -> Option<Complex64> {
+        Some(self.values_in(self.locator.find(&self.mesh, point)?, &[point])[0])
+    }
+}

@@ -1,0 +1,64 @@
+//! The form, term by term.
+//!
+//! It is written on residuals: each term is something that the true solution makes zero, paired
+//! with a test function. So a field in the space is reproduced whatever the quadrature, and the
+//! load is the same terms applied to the known parts. Integrating by parts gives the usual
+//!
+//! ```text
+//! a(u,v) = Σ_K ∫ ∇u·∇v* − κ² u v*
+//!        + ∫_interior  −{∂n u}[v*] − [u]{∂n v*} + iακ [u][v*] + (iβ/κ) [∂n u][∂n v*]
+//!        + ∫_impedance i(1−δ)κ u v* − δ (∂n u v* + u ∂n v*) + (iδ/κ) ∂n u ∂n v*
+//! ```
+
+use helm_problem::Condition;
+use num_complex::Complex64;
+
+/// The weights of the jump in value, the jump in slope and the impedance condition. One half each
+/// is the upwind flux for a wave that meets the face head on.
+const ALPHA: f64 = 0.5;
+const BETA: f64 = 0.5;
+const DELTA: f64 = 0.5;
+const I: Complex64 = Complex64::I;
+
+/// A function on a face: its value and its derivative along the normal.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Trace {
+    pub value: Complex64,
+    pub slope: Complex64,
+}
+
+impl Trace {
+    pub fn scaled(self, factor: f64) -> Self {
+        Self { value: self.value * factor, slope: self.slope * factor }
+    }
+}
+
+/// Between two cells: what `[u]` and `[∂n u]` multiply, given the jump and the mean of `v*`.
+#[inline]
+pub(super) fn interior(kappa: f64, jump: Trace, mean: Trace) -> Trace {
+    Trace {
+        value: I * (ALPHA * kappa) * jump.value - mean.slope,
+        slope: I * (BETA / kappa) * jump.slope + mean.value,
+    }
+}
+
+/// On the boundary: the operator that the condition sets equal to its data.
+#[inline]
+pub(super) fn condition(condition: &Condition, kappa: f64, u: Trace) -> Complex64 {
+    match condition {
+        Condition::Dirichlet(_) => u.value,
+        Condition::Impedance(_) => u.slope + I * kappa * u.value,
+        _ => u.slope,
+    }
+}
+
+/// On the boundary: what the misfit in the condition multiplies, given `v*`. The far end of an
+/// absorbing layer is a Neumann wall.
+#[inline]
+pub(super) fn boundary(condition: &Condition, kappa: f64, v: Trace) -> Complex64 {
+    match condition {
+        Condition::Dirichlet(_) => I * (2.0 * ALPHA * kappa) * v.value - v.slope,
+        Condition::Impedance(_) => (1.0 - DELTA) * v.value + I * (DELTA / kappa) * v.slope,
+        _ => v.value + I * (2.0 * BETA / kappa) * v.slope,
+    }
+}

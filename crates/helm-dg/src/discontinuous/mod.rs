@@ -1,0 +1,160 @@
+//! Discontinuous Galerkin with any space on each cell.
+//!
+//! The form (see `flux.rs`) has a volume term, so it is consistent whatever the space, and its
+//! imaginary part is positive, so it has one solution on any mesh. The unknown is what is left of
+//! the field after its known parts: each cell's particular solution, and a Hankel function on the
+//! cells around each point source.
+
+mod assembly;
+mod field;
+mod flux;
+mod known;
+
+use helm_basis::{Polynomial, Polynomials, Space};
+use helm_mesh::{Mesh, Neighbour, Side};
+use helm_problem::{Condition, Equation};
+use helm_sparse::{Dissection, Factorisation, Pattern, Precision, Symmetry};
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+pub use field::Field;
+
+use crate::absorbing::{Layer, Surrounded};
+use crate::{Budget, Error, Progress};
+use assembly::Assembler;
+use known::Known;
+
+/// The functions on one cell.
+pub struct Local {
+    /// The trial and test functions.
+    pub space: Box<dyn Space>,
+    /// A part of the solution that is known beforehand, such as a local solve of the source.
+    pub particular: Option<Polynomial>,
+}
+
+/// The cells of a solve, before they have spaces.
+#[derive(Clone, Debug)]
+pub struct Layout {
+    mesh: Mesh,
+    width: f64,
+}
+
+impl Layout {
+    /// Takes a mesh of the domain whose cells are about `width` across near point sources. Where a
+    /// source is near an open side, cells are added beyond that side to hold its known part.
+    pub fn new(
+        equation: &Equation,
+        shot: usize,
+        mut mesh: Mesh,
+        width: f64,
+    ) -> Result<Self, Error> {
+        if mesh.bounds() != equation.domain() {
+            return Err(Error::Unsuitable("it must cover exactly the domain"));
+        }
+        let sources = equation.point_sources(shot)?;
+        let sheets = known::RADIUS as usize + 2;
+        for side in Side::ALL
+            .into_iter()
+            .filter(|&side| matches!(equation.condition(side), Condition::Open))
+        {
+            let gap = |centre: helm_mesh::Point| {
+                (centre[side.axis()] - equation.domain().position(side)).abs()
+            };
+            if sources.iter().any(|green| gap(green.centre()) < sheets as f64 * width) {
+                mesh = mesh.extrude(side, &vec![width; sheets]);
+            }
+        }
+        Ok(Self { mesh, width })
+    }
+
+    /// The cells that need a [`Local`]. Those that were given come first.
+    pub fn mesh(&self) -> &Mesh {
+        &self.mesh
+    }
+}
+
+/// Solves one shot, with one [`Local`] for each cell of the layout.
+pub fn solve(
+    equation: &Equation,
+    shot: usize,
+    layout: Layout,
+    mut locals: Vec<Local>,
+    budget: &Budget,
+    progress: &dyn Progress,
+) -> Result<Field, Error> {
+    if locals.len() != layout.mesh.cell_count() {
+        return Err(Error::Unsuitable("there must be one space for each cell"));
+    }
+    progress.stage("assembly");
+    let region = Surrounded::new(equation, layout.mesh.clone(), layout.width, |side| {
+        Layer::resolved(equation, side, budget)
+    });
+    for cell in region.inner_count()..region.mesh().cell_count() {
+        let along = locals[region.origin(cell)].space.degree().max(3);
+        let degrees = region.degrees(cell).map(|degree| degree.unwrap_or(along));
+        let space = Polynomials::tensor(region.mesh().cell(cell).bounds(), degrees);
+        locals.push(Local { space: Box::new(space), particular: None });
+    }
+    let known = Known::new(equation, shot, layout.mesh.bounds(), layout.width)?;
+    let assembler = Assembler { equation, shot, region: &region, locals: &locals, known: &known };
+
+    // Single precision serves unless cells are nearly dependent on their neighbours.
+    let attempt = |precision| solve_with(&assembler, precision, budget, progress);
+    let coefficients = match attempt(Precision::Single) {
+        Err(Error::Sparse(helm_sparse::Error::Residual(_))) => attempt(Precision::Double),
+        result => result,
+    }?;
+    Ok(Field::new(layout.mesh, locals, known, coefficients))
+}
+
+/// One element per cell, with its volume and boundary terms, and one per face between two cells.
+fn solve_with(
+    assembler: &Assembler,
+    precision: Precision,
+    budget: &Budget,
+    progress: &dyn Progress,
+) -> Result<Vec<Complex64>, Error> {
+    let mesh = assembler.region.mesh();
+    let faces = mesh.faces();
+    let blocks = |element: usize| match element
+        .checked_sub(mesh.cell_count())
+        .map(|face| &faces[face])
+    {
+        None => vec![element],
+        Some(&helm_mesh::Face { inner, outer: Neighbour::Cell(outer), .. }) => vec![inner, outer],
+        Some(face) => vec![face.inner],
+    };
+    let mut pattern = Pattern::new(assembler.locals.iter().map(|local| local.space.dimension()));
+    let positions =
+        mesh.cells().map(|cell| cell.centre()).chain(faces.iter().map(|face| face.centre()));
+    for (element, position) in positions.enumerate() {
+        pattern.push(&blocks(element), position)?;
+    }
+    let dissection = Dissection::new(pattern, Symmetry::General, precision)?;
+    let (pattern, count) = (dissection.pattern(), mesh.cell_count() + faces.len());
+    budget.afford(dissection.bytes() + 100 * pattern.size() as u64 + 100 * count as u64)?;
+
+    let (mut matrices, mut right) =
+        (Vec::with_capacity(count), vec![Complex64::ZERO; pattern.size()]);
+    for start in (0..count).step_by(count.div_ceil(100)) {
+        let batch = start..count.min(start + count.div_ceil(100));
+        let assemble = |element: usize| match element.checked_sub(mesh.cell_count()) {
+            None => assembler.cell(element),
+            Some(face) => assembler.face(&faces[face]),
+        };
+        let elements: Vec<_> =
+            batch.clone().into_par_iter().map(assemble).collect::<Result<_, _>>()?;
+        progress.advance(batch.len() as f64 / count as f64);
+        for (element, (matrix, load)) in batch.zip(elements) {
+            let unknowns = blocks(element).into_iter().flat_map(|block| pattern.unknowns(block));
+            unknowns.zip(load).for_each(|(unknown, value)| right[unknown] += value);
+            matrices.push(matrix);
+        }
+    }
+    drop(faces);
+
+    progress.stage("factorisation");
+    let factors = Factorisation::new(dissection, matrices, &|share| progress.advance(share))?;
+    progress.stage("solve");
+    Ok(factors.solve(&right, budget.residual())?)
+}

@@ -1,0 +1,100 @@
+//! Galerkin discretisations of the Helmholtz equation.
+//!
+//! [`discontinuous`] takes any [`helm_basis::Space`] on each cell. [`continuous`] is for
+//! polynomials on rectangles, where only the unknowns on cell edges need reach the global solver.
+//! Both close open sides with [`absorbing`] layers, and both return fields in the `exp(+iωt)`
+//! convention. This crate does not know how rays are found, or how fine a mesh should be.
+//!
+//! ```
+//! use helm_dg::continuous::{self, Partition};
+//! use helm_dg::{Budget, Silent};
+//! use helm_mesh::{Rectangle, linspace};
+//! use helm_problem::{Equation, Medium, Problem, Source};
+//!
+//! let problem = Problem::new(Rectangle::UNIT, Medium::uniform(1.0)).with_source(Source::point([0.5, 0.5]));
+//! let equation = Equation::new(&problem, 50.0)?;
+//! let lines = linspace(0.0, 1.0, 7);
+//! let partition = Partition::new(&equation, [lines.clone(), lines], 12)?;
+//! let field = continuous::solve(&equation, &partition, &Budget::new(1e-5), &Silent)?;
+//! let value = field.value(0, [0.7, 0.5]).unwrap();
+//! assert!((value.re + 0.013918).abs() < 1e-5 && (value.im - 0.061484).abs() < 1e-5);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+pub mod absorbing;
+pub mod continuous;
+mod dense;
+pub mod discontinuous;
+
+/// What a solve must achieve, and what it may spend.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Budget {
+    /// The relative error allowed to everything but the cell spaces: the absorbing layers, the
+    /// quadrature of data, and the linear solver.
+    pub accuracy: f64,
+    /// The bytes that the solve may use. It fails beforehand if it expects to need more.
+    pub memory: u64,
+    /// Widens the range of waves that the layers absorb, by this factor at both ends.
+    pub reach: f64,
+}
+
+impl Budget {
+    /// A budget with no limit on memory.
+    pub fn new(accuracy: f64) -> Self {
+        Self { accuracy: accuracy.clamp(1e-14, 0.1), memory: u64::MAX, reach: 1.0 }
+    }
+
+    fn afford(&self, needed: u64) -> Result<(), Error> {
+        if needed <= self.memory { Ok(()) } else { Err(Error::Memory { needed }) }
+    }
+
+    /// The relative residual to ask of the linear solver, which leaves room for amplification.
+    fn residual(&self) -> f64 {
+        (1e-2 * self.accuracy).min(1e-6)
+    }
+}
+
+/// Hears how a solve is getting on. It is called from any thread.
+pub trait Progress: Sync {
+    /// The previous stage is over, and this one begins.
+    fn stage(&self, name: &'static str);
+    /// A further `share` of the stage is done. The shares add up to at most 1.
+    fn advance(&self, share: f64);
+}
+
+/// A [`Progress`] that ignores what it hears.
+#[derive(Clone, Copy, Debug)]
+pub struct Silent;
+
+impl Progress for Silent {
+    fn stage(&self, _: &'static str) {}
+    fn advance(&self, _: f64) {}
+}
+
+/// Why a discretisation cannot be set up or solved.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The problem's data is at fault.
+    #[error(transparent)]
+    Problem(#[from] helm_problem::Error),
+    /// The mesh cannot be built.
+    #[error(transparent)]
+    Mesh(#[from] helm_mesh::Error),
+    /// A cell's space cannot be built.
+    #[error(transparent)]
+    Basis(#[from] helm_basis::Error),
+    /// The linear system cannot be solved.
+    #[error(transparent)]
+    Sparse(#[from] helm_sparse::Error),
+    /// The mesh does not suit the problem.
+    #[error("the mesh does not suit the problem: {0}")]
+    Unsuitable(&'static str),
+    /// The solve would exceed [`Budget::memory`].
+    #[error("the solve needs about {:.1} GB of memory, which is over the limit", *.needed as f64 / 1e9)]
+    Memory {
+        /// The expected need, in bytes.
+        needed: u64,
+    },
+}

@@ -1,0 +1,176 @@
+//! Both discretisations against closed forms, with their rates of convergence.
+
+use std::sync::Arc;
+
+use helm_basis::{Orthonormal, Polynomials, RaySpace, Space};
+use helm_dg::absorbing::Layer;
+use helm_dg::continuous::{self, Partition, Refinement};
+use helm_dg::discontinuous::{self, Layout, Local};
+use helm_dg::{Budget, Error, Silent};
+use helm_mesh::{Cell, Mesh, Point, Rectangle, Side, linspace};
+use helm_problem::reference::Reference;
+use helm_problem::{Condition, Equation, Green, Medium, Problem, Source};
+use num_complex::Complex64;
+
+const OMEGA: f64 = 12.0;
+
+fn error(problem: &Problem, omega: f64, field: impl Fn(Point) -> Complex64) -> f64 {
+    let points = Rectangle::new([0.003, 0.991], [0.007, 0.998]).unwrap().lattice([41, 37]);
+    let exact = problem.exact.as_ref().unwrap().values(&points, omega);
+    let difference: f64 =
+        points.iter().zip(&exact).map(|(&point, u)| (field(point) - u).norm_sqr()).sum();
+    (difference / exact.iter().map(|u| u.norm_sqr()).sum::<f64>()).sqrt()
+}
+
+/// Problems that between them use every kind of side and source.
+fn problems() -> Vec<(&'static str, Problem)> {
+    let uniform = || Problem::new(Rectangle::UNIT, Medium::uniform(1.0));
+    let wave = |[x, y]: Point, omega: f64| Complex64::cis(-omega * (0.6 * x + 0.8 * y));
+    let mirrored = |at: Point, reflection: f64| {
+        move |point: Point, omega: f64| {
+            let field = |at| Green::new(at, Complex64::ONE, omega).value(point);
+            field(at) + reflection * field([at[0], -at[1]])
+        }
+    };
+    let slope =
+        move |point: Point, omega: f64| wave(point, omega) * Complex64::new(0.0, 0.8 * omega);
+    let bounced = move |[x, y]: Point, omega: f64| wave([x, y], omega) - wave([x, 2.0 - y], omega);
+    let driven = uniform().with_sides(Condition::Impedance(None)).with_exact(wave);
+    let near_wall =
+        |condition, at| uniform().with_side(Side::YMin, condition).with_source(Source::point(at));
+    vec![
+        ("example 2", Reference::example_2().problem),
+        (
+            "wall data",
+            driven
+                .with_side(Side::XMax, Condition::Dirichlet(Some(Arc::new(wave))))
+                .with_side(Side::YMin, Condition::Neumann(Some(Arc::new(slope)))),
+        ),
+        (
+            "soft wall",
+            near_wall(Condition::Dirichlet(None), [0.97, 0.02])
+                .with_exact(mirrored([0.97, 0.02], -1.0)),
+        ),
+        (
+            "hard wall",
+            near_wall(Condition::Neumann(None), [0.5, 0.0]).with_exact(mirrored([0.5, 0.0], 1.0)),
+        ),
+        (
+            "plane wave",
+            uniform()
+                .with_side(Side::YMax, Condition::Dirichlet(None))
+                .with_side(Side::XMin, Condition::Impedance(None))
+                .with_source(Source::plane_wave(0.8f64.asin().to_degrees()))
+                .with_exact(bounced),
+        ),
+    ]
+}
+
+#[test]
+fn continuous_elements_converge_exponentially_with_hanging_nodes() {
+    for (name, problem) in problems() {
+        let equation = Equation::new(&problem, OMEGA).unwrap();
+        let errors = [5, 9, 13].map(|degree| {
+            let mut partition =
+                Partition::new(&equation, [linspace(0.0, 1.0, 5), linspace(0.0, 1.0, 6)], degree)
+                    .unwrap();
+            for step in [3, 7] {
+                let plan = |cell: usize| Refinement {
+                    split: cell % step == 1,
+                    degrees: [degree + cell % 2, degree + cell % 3],
+                };
+                partition = partition
+                    .refined(&(0..partition.mesh().cell_count()).map(plan).collect::<Vec<_>>());
+            }
+            let field =
+                continuous::solve(&equation, &partition, &Budget::new(1e-10), &Silent).unwrap();
+            error(&problem, OMEGA, |point| field.value(0, point).unwrap())
+        });
+        assert!(errors[0] < 1e-2 && errors[1] < 2e-5 && errors[2] < 1e-7, "{name}: {errors:?}");
+    }
+}
+
+fn discontinuous_error(
+    problem: &Problem,
+    omega: f64,
+    mesh: Mesh,
+    space: impl Fn(Cell) -> Box<dyn Space>,
+) -> f64 {
+    let (equation, width) =
+        (Equation::new(problem, omega).unwrap(), mesh.cell(0).bounds().long_side());
+    let layout = Layout::new(&equation, 0, mesh, width).unwrap();
+    let locals =
+        layout.mesh().cells().map(|cell| Local { space: space(cell), particular: None }).collect();
+    let field =
+        discontinuous::solve(&equation, 0, layout, locals, &Budget::new(1e-5), &Silent).unwrap();
+    error(problem, omega, |point| field.value(point).unwrap())
+}
+
+#[test]
+fn discontinuous_cubics_converge_on_every_kind_of_problem() {
+    for (name, problem) in problems() {
+        let errors = [11, 21].map(|lines| {
+            let lines = linspace(0.0, 1.0, lines);
+            let mesh = Mesh::triangles(&lines, &lines).unwrap().refine(|cell| cell % 11 == 5);
+            let cubics =
+                |cell: Cell| Orthonormal::new(Polynomials::total(cell.bounds(), 3), &cell).unwrap();
+            discontinuous_error(&problem, OMEGA, mesh, |cell| Box::new(cubics(cell)))
+        });
+        assert!(errors[1] < errors[0] / 6.0 && errors[1] < 5e-4, "{name}: {errors:?}");
+    }
+}
+
+#[test]
+fn exact_rays_give_first_order_in_omega() {
+    let reference = Reference::example_1();
+    let errors = [25.0, 50.0, 100.0].map(|omega: f64| {
+        let lines = linspace(0.0, 1.0, omega as usize + 1);
+        discontinuous_error(
+            &reference.problem,
+            omega,
+            Mesh::rectangles(&lines, &lines).unwrap(),
+            |cell| {
+                let wave_vectors = reference
+                    .rays(cell.centre())
+                    .iter()
+                    .map(|ray| ray.map(|part| omega * part))
+                    .collect();
+                Box::new(RaySpace::new(cell.centre(), cell.disc().1, wave_vectors))
+            },
+        )
+    });
+    assert!(
+        errors.windows(2).all(|pair| pair[1] < 0.55 * pair[0]) && errors[2] < 2.5e-3,
+        "{errors:?}"
+    );
+    insta::assert_snapshot!(errors.map(|error| format!("{error:.1e}")).join(" "));
+}
+
+#[test]
+fn a_matched_layer_absorbs_travelling_and_evanescent_waves_alike() {
+    let equation = Equation::new(&problems()[2].1, 500.0).unwrap();
+    let layer = Layer::matched(&equation, Side::XMin, 0.02, &Budget::new(1e-6));
+    for rate in [100.0, 250.0, 500.0] {
+        assert!(
+            layer.reflection(Complex64::new(0.0, rate)) < 1e-6
+                && layer.reflection(rate.into()) < 1e-6
+        );
+    }
+    insta::assert_snapshot!(format!(
+        "{} sheets of degree {}",
+        layer.thicknesses.len(),
+        layer.degree
+    ));
+}
+
+#[test]
+fn memory_is_checked_before_assembly() {
+    let equation = Equation::new(&problems()[0].1, OMEGA).unwrap();
+    let partition = Partition::new(&equation, [0, 1].map(|_| linspace(0.0, 1.0, 30)), 10).unwrap();
+    let mut budget = Budget::new(1e-3);
+    budget.memory = 1_000_000;
+    assert!(matches!(
+        continuous::solve(&equation, &partition, &budget, &Silent),
+        Err(Error::Memory { .. })
+    ));
+}

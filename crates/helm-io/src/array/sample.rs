@@ -1,0 +1,62 @@
+//! Numbers in binary files.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ByteOrder {
+    Little,
+    Big,
+}
+
+impl ByteOrder {
+    /// The unsigned integer in up to eight bytes.
+    pub(super) fn unsigned(self, bytes: &[u8]) -> u64 {
+        let append = |sum: u64, &byte: &u8| sum << 8 | u64::from(byte);
+        if self == ByteOrder::Big {
+            bytes.iter().fold(0, append)
+        } else {
+            bytes.iter().rev().fold(0, append)
+        }
+    }
+}
+
+/// How one number is stored, with its size in bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Sample {
+    /// IEEE, of 2, 4 or 8 bytes.
+    Float(usize),
+    Signed(usize),
+    Unsigned(usize),
+}
+
+impl Sample {
+    pub fn size(self) -> usize {
+        match self {
+            Sample::Float(size) | Sample::Signed(size) | Sample::Unsigned(size) => size,
+        }
+    }
+
+    /// All the whole numbers in the bytes.
+    pub fn decode(self, bytes: &[u8], order: ByteOrder) -> impl Iterator<Item = f64> {
+        bytes.chunks_exact(self.size()).map(move |bytes| {
+            let bits = order.unsigned(bytes);
+            match self {
+                Sample::Float(2) => half(bits),
+                Sample::Float(4) => f32::from_bits(bits as u32).into(),
+                Sample::Float(_) => f64::from_bits(bits),
+                Sample::Signed(size) => {
+                    ((bits << (64 - 8 * size)) as i64 >> (64 - 8 * size)) as f64
+                }
+                Sample::Unsigned(_) => bits as f64,
+            }
+        })
+    }
+}
+
+fn half(bits: u64) -> f64 {
+    let (exponent, fraction) = ((bits >> 10 & 31) as i32, (bits & 1023) as f64 / 1024.0);
+    let size = match exponent {
+        0 => fraction * 2f64.powi(-14),
+        31 => f64::NAN,
+        _ => (1.0 + fraction) * 2f64.powi(exponent - 15),
+    };
+    if bits >> 15 == 1 { -size } else { size }
+}

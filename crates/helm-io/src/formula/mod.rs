@@ -1,0 +1,90 @@
+//! Complex-valued formulas in `x`, `y` and `omega`.
+
+mod evaluate;
+mod functions;
+mod graph;
+mod parser;
+
+use helm_mesh::Point;
+use helm_problem::Function;
+use num_complex::Complex64;
+
+use evaluate::Program;
+use graph::{Graph, Id};
+
+/// What is wrong with a formula, and where.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("at character {} of the formula: {message}", .position + 1)]
+pub struct FormulaError {
+    position: usize,
+    message: String,
+}
+
+/// A formula, ready to be evaluated at many points. Its derivatives are exact.
+///
+/// ```
+/// use helm_problem::Function;
+///
+/// let formula: helm_io::Formula = "-x^2 + i * omega * y".parse()?;
+/// assert_eq!(formula.values(&[[3.0, 2.0]], 10.0)[0], num_complex::Complex64::new(-9.0, 20.0));
+/// # Ok::<(), helm_io::FormulaError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Formula {
+    value: Program,
+    gradient: [Program; 2],
+}
+
+impl std::str::FromStr for Formula {
+    type Err = FormulaError;
+    fn from_str(text: &str) -> Result<Self, FormulaError> {
+        Definitions::default().formula(text)
+    }
+}
+
+impl Formula {
+    /// The value, if it depends on nothing.
+    pub(crate) fn constant(&self) -> Option<Complex64> {
+        self.value.constant()
+    }
+}
+
+impl Function for Formula {
+    fn values(&self, points: &[Point], omega: f64) -> Vec<Complex64> {
+        self.value.run(points, omega)
+    }
+
+    fn derivatives(&self, points: &[Point], omega: f64, axis: usize, _: f64) -> Vec<Complex64> {
+        self.gradient[axis].run(points, omega)
+    }
+}
+
+/// Named formulas that later ones can use.
+#[derive(Default)]
+pub(crate) struct Definitions {
+    graph: Graph,
+    names: Vec<(String, Id)>,
+}
+
+impl Definitions {
+    pub fn define(&mut self, name: &str, text: &str) -> Result<(), String> {
+        if !parser::is_free_name(name) {
+            return Err(
+                "this name is taken or unusable; use letters, digits and _, and no built-in name"
+                    .into(),
+            );
+        }
+        let id =
+            parser::parse(text, &mut self.graph, &self.names).map_err(|error| error.to_string())?;
+        self.names.push((name.into(), id));
+        Ok(())
+    }
+
+    pub fn formula(&mut self, text: &str) -> Result<Formula, FormulaError> {
+        let id = parser::parse(text, &mut self.graph, &self.names)?;
+        let gradient = [0, 1]
+            .map(|axis| self.graph.derivative(id, axis))
+            .map(|id| Program::new(&self.graph, id));
+        Ok(Formula { value: Program::new(&self.graph, id), gradient })
+    }
+}

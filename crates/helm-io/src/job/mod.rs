@@ -1,0 +1,298 @@
+//! The problem file.
+
+mod medium;
+mod node;
+mod receivers;
+mod sources;
+
+use std::f64::consts::TAU;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use helm_mesh::Rectangle;
+use helm_problem::{Convention, Equation, Function, Problem};
+use helm_solver::Options;
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use crate::formula::Definitions;
+use crate::{Error, Formula, text};
+use node::Node;
+
+/// The version of the problem file and of `report.json` that this release writes.
+pub(crate) const FORMAT_VERSION: u32 = 1;
+/// The largest problem file, in bytes.
+const LARGEST_FILE: u64 = 16 << 20;
+/// The most points in a grid of `field.npy`, and the most receivers.
+pub(crate) const MOST_POINTS: usize = 100_000_000;
+
+/// A frequency, which keeps the digits that the user gave it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Frequency {
+    hertz: f64,
+    omega: f64,
+}
+
+impl Frequency {
+    /// In cycles per unit of time.
+    pub fn from_hertz(hertz: f64) -> Self {
+        Self { hertz, omega: TAU * hertz }
+    }
+
+    /// In radians per unit of time.
+    pub fn from_omega(omega: f64) -> Self {
+        Self { hertz: omega / TAU, omega }
+    }
+
+    /// Cycles per unit of time.
+    pub fn hertz(self) -> f64 {
+        self.hertz
+    }
+
+    /// Radians per unit of time.
+    pub fn omega(self) -> f64 {
+        self.omega
+    }
+}
+
+/// What is written besides the receivers and the report.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Output {
+    /// Whether to write `field.npy` and `field.png`.
+    pub field: bool,
+    /// The points of `field.npy` in `x` and `y`. By default they follow the wavelength.
+    pub grid: Option<[usize; 2]>,
+    /// Whether pictures show `y` growing downwards, as a depth.
+    pub y_down: bool,
+}
+
+/// A problem file, read and checked.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Job {
+    /// The problem.
+    pub problem: Problem,
+    /// The frequencies, in the order given. There is at least one.
+    pub frequencies: Vec<Frequency>,
+    /// The solver's settings, with the receivers.
+    pub options: Options,
+    /// What to write.
+    pub output: Output,
+    pub(crate) origin: Origin,
+}
+
+/// Where a job came from.
+#[derive(Clone)]
+pub(crate) struct Origin {
+    pub file: PathBuf,
+    /// The other files that it read.
+    pub inputs: Vec<PathBuf>,
+    /// The lines of its top-level keys.
+    lines: Vec<(String, Option<usize>)>,
+    /// Whether the second coordinate was called `z`.
+    pub says_z: bool,
+    /// Whether the frequencies were given as `omega`.
+    pub says_omega: bool,
+}
+
+/// What the parts of a file share while it is read.
+#[derive(Default)]
+struct Reader {
+    definitions: Definitions,
+    inputs: Vec<PathBuf>,
+}
+
+impl Reader {
+    /// A formula in quotes, or a number.
+    fn formula_text(node: &Node) -> Result<String, Error> {
+        let number = || {
+            node.number()
+                .map(|number| format!("{number:e}"))
+                .map_err(|_| node.expected("a number, or a formula in quotes"))
+        };
+        node.as_text().map_or_else(number, |text| Ok(text.into()))
+    }
+
+    fn formula(&mut self, node: &Node) -> Result<Formula, Error> {
+        self.definitions.formula(&Self::formula_text(node)?).map_err(|error| node.fault(error))
+    }
+
+    fn function(&mut self, node: &Node) -> Result<Arc<dyn Function>, Error> {
+        Ok(Arc::new(self.formula(node)?))
+    }
+
+    fn input(&mut self, node: &Node) -> Result<PathBuf, Error> {
+        let path = node.file()?;
+        self.inputs.push(path.clone());
+        Ok(path)
+    }
+}
+
+impl Job {
+    /// Reads a problem file, and the files that it names.
+    pub fn read(file: &Path) -> Result<Self, Error> {
+        Self::parse(&text::read_text(file, LARGEST_FILE)?, file)
+    }
+
+    /// Reads the text of a problem file. `file` names it in messages, and its paths start there.
+    pub fn parse(text: &str, file: &Path) -> Result<Self, Error> {
+        let document = DeTable::parse(text).map_err(|error| {
+            let line = error.span().map(|span| node::line_at(text, span.start));
+            let advice =
+                "TOML needs straight quotes around text and formulas, and a point in decimals";
+            Error::input(file, line, format!("{}; {advice}", error.message().trim_end()))
+        })?;
+        let document = Spanned::new(document.span(), DeValue::Table(document.into_inner()));
+        let job = Self::from_root(&Node::root(file, text, &document), file)?;
+        // Faults that the frequency brings out are found now, not hours into a sweep.
+        let omegas = || job.frequencies.iter().map(|frequency| frequency.omega());
+        for omega in [omegas().fold(0.0, f64::max), omegas().fold(f64::MAX, f64::min)]
+            .into_iter()
+            .take(job.frequencies.len())
+        {
+            Equation::new(&job.problem, omega).map_err(|error| job.explain(error.into()))?;
+        }
+        Ok(job)
+    }
+
+    fn from_root(root: &Node, file: &Path) -> Result<Self, Error> {
+        if let Some(version) = root
+            .get("format_version")
+            .filter(|node| node.number().ok() != Some(FORMAT_VERSION.into()))
+        {
+            return Err(version.fault(format!(
+                "this release reads version {FORMAT_VERSION}; upgrade helm2d to read a later one"
+            )));
+        }
+        root.only(&[
+            "frequency",
+            "omega",
+            "convention",
+            "exact",
+            "format_version",
+            "define",
+            "domain",
+            "medium",
+            "boundary",
+            "source",
+            "receivers",
+            "solver",
+            "output",
+        ])?;
+        let mut reader = Reader::default();
+        for (name, node) in root.read("define", Node::entries)?.unwrap_or_default() {
+            reader
+                .definitions
+                .define(name, &Reader::formula_text(&node)?)
+                .map_err(|error| node.fault(error))?;
+        }
+        let frequencies = frequencies(root)?;
+        let medium = reader.medium(&root.require("medium", "{ speed = 1500 }")?)?;
+        let extent = medium.grid().map(|grid| grid.extent());
+        let mut problem = Problem::new(domain(root, extent)?, medium);
+        let conventions =
+            [Convention::Plus, Convention::Minus].map(|convention| (convention.name(), convention));
+        problem.convention =
+            root.read("convention", |node| node.choice(&conventions))?.unwrap_or_default();
+        problem.exact = root.read("exact", |node| reader.function(node))?;
+        problem.boundary = root.read("boundary", |node| reader.boundary(node))?.unwrap_or_default();
+        problem.shots =
+            root.read("source", |node| reader.shots(node, &problem))?.unwrap_or_default();
+        let mut options = root.read("solver", solver)?.unwrap_or_default();
+        options.receivers =
+            root.read("receivers", |node| reader.receivers(node, &problem))?.unwrap_or_default();
+
+        let says_z = root.get("domain").is_some_and(|domain| domain.get("z").is_some());
+        let mut output = Output { field: true, grid: None, y_down: says_z || extent.is_some() };
+        root.read("output", |node| output.read(node))?;
+        let line =
+            |(key, node): (&str, Node)| (key.into(), node.get("speed").unwrap_or(node).line());
+        let lines = root.entries()?.into_iter().map(line).collect();
+        let origin = Origin {
+            file: file.into(),
+            inputs: reader.inputs,
+            lines,
+            says_z,
+            says_omega: root.get("omega").is_some(),
+        };
+        Ok(Self { problem, frequencies, options, output, origin })
+    }
+
+    /// Puts the solver's complaint at the place in the file that it is about.
+    pub fn explain(&self, error: helm_solver::Error) -> Error {
+        use helm_problem::Error as Fault;
+        if !error.is_input() {
+            return Error::Solver(error);
+        }
+        let frequency = if self.origin.says_omega { "omega" } else { "frequency" };
+        let key = match &error {
+            helm_solver::Error::Problem(fault) => match fault {
+                Fault::Speed { .. } | Fault::Overshoot { .. } | Fault::UnevenBackground { .. } => {
+                    "medium"
+                }
+                Fault::Domain(_) | Fault::DomainPrecision(_) | Fault::BeyondGrid { .. } => "domain",
+                Fault::Frequency(_) | Fault::Wavelengths(_) => frequency,
+                Fault::ExactWithShots(_) => "exact",
+                Fault::NotFinite { what, .. } if what.contains("boundary") => "boundary",
+                _ => "source",
+            },
+            helm_solver::Error::Resonance(_) | helm_solver::Error::Memory { .. } => frequency,
+            _ => "",
+        };
+        let line = self.origin.lines.iter().find(|entry| entry.0 == key).and_then(|entry| entry.1);
+        Error::input(&self.origin.file, line, error)
+    }
+}
+
+fn frequencies(root: &Node) -> Result<Vec<Frequency>, Error> {
+    let (key, node) = root.one_of(&["frequency", "omega"])?;
+    let make = if key == "omega" { Frequency::from_omega } else { Frequency::from_hertz };
+    if node.items().is_empty() {
+        return Err(node.expected("at least one frequency"));
+    }
+    node.items().iter().map(|item| item.positive().map(make)).collect()
+}
+
+/// An axis that is not given takes the extent of the speed grid.
+fn domain(root: &Node, extent: Option<Rectangle>) -> Result<Rectangle, Error> {
+    if let (None, Some(extent)) = (root.get("domain"), extent) {
+        return Ok(extent);
+    }
+    let node = root.require("domain", "{ x = [0, 1], y = [0, 1] }")?;
+    node.only(&["x", "y", "z"])?;
+    let range = |axis: usize, keys: &[&'static str]| match (node.at_most_one(keys)?, extent) {
+        (None, Some(extent)) => Ok([extent.min[axis], extent.max[axis]]),
+        _ => node.one_of(keys)?.1.point(),
+    };
+    Rectangle::new(range(0, &["x"])?, range(1, &["y", "z"])?).map_err(|error| node.fault(error))
+}
+
+fn solver(node: &Node) -> Result<Options, Error> {
+    fn named<T: std::str::FromStr<Err = helm_solver::Error>>(node: &Node) -> Result<T, Error> {
+        node.text()?.trim().to_lowercase().parse().map_err(|error| node.fault(error))
+    }
+    node.only(&["method", "tolerance", "learner"])?;
+    let mut options = Options::default();
+    options.method = node.read("method", named)?.unwrap_or_default();
+    options.learner = node.read("learner", named)?.unwrap_or_default();
+    let tolerance =
+        |node: &Node| Options::check_tolerance(node.number()?).map_err(|error| node.fault(error));
+    options.tolerance = node.read("tolerance", tolerance)?.unwrap_or(options.tolerance);
+    Ok(options)
+}
+
+impl Output {
+    fn read(&mut self, node: &Node) -> Result<(), Error> {
+        node.only(&["grid", "y_down"])?;
+        self.y_down = node.read("y_down", Node::flag)?.unwrap_or(self.y_down);
+        self.grid =
+            node.read("grid", |grid| match grid.pair(|count| count.count(MOST_POINTS))? {
+                [nx, ny] if nx.min(ny) >= 2 && nx.saturating_mul(ny) <= MOST_POINTS => Ok([nx, ny]),
+                _ => Err(grid.expected(&format!(
+                    "2 points or more each way, and at most {MOST_POINTS} in all"
+                ))),
+            })?;
+        Ok(())
+    }
+}

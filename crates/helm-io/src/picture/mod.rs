@@ -1,0 +1,106 @@
+//! Pictures of fields.
+
+mod canvas;
+
+use helm_mesh::Point;
+use helm_problem::{Equation, Problem, Source};
+use helm_solver::Solution;
+use plotters::style::RGBColor;
+
+use crate::results::sample_grid;
+use crate::{Frequency, Job};
+use canvas::{Canvas, Failure, Scale};
+
+/// With fewer pixels than this to the shortest wavelength, the real part would show only moiré.
+const PIXELS_PER_WAVELENGTH: f64 = 5.0;
+/// The colours span this share of the pixels, so that a source or a focus does not dim the rest.
+const UNCLIPPED: f64 = 0.995;
+/// Where a pixel is sampled for the modulus, whose fringes are finer than the waves.
+const SUBPIXELS: [[f64; 2]; 4] = [[0.375, 0.125], [0.875, 0.375], [0.625, 0.875], [0.125, 0.625]];
+const SOURCE_COLOUR: RGBColor = RGBColor(255, 221, 0);
+
+fn limit(values: &[f64]) -> f64 {
+    let mut sizes: Vec<f64> = values
+        .iter()
+        .map(|value| value.abs())
+        .filter(|size| size.is_finite())
+        .chain([0.0])
+        .collect();
+    let place = (UNCLIPPED * (sizes.len() - 1) as f64) as usize;
+    let (_, &mut typical, above) = sizes.select_nth_unstable_by(place, f64::total_cmp);
+    [typical, above.iter().copied().fold(0.0, f64::max)]
+        .into_iter()
+        .find(|&size| size > 1e-200)
+        .unwrap_or(1.0)
+}
+
+fn title(job: &Job, frequency: Frequency) -> String {
+    let name =
+        crate::error::excerpt(&job.origin.file.file_stem().unwrap_or_default().to_string_lossy());
+    if job.origin.says_omega {
+        format!("{name},  ω = {}", frequency.omega() as f32)
+    } else {
+        format!("{name},  {} Hz", frequency.hertz() as f32)
+    }
+}
+
+fn y_name(job: &Job) -> &'static str {
+    if job.origin.says_z { "z" } else { "y" }
+}
+
+fn point_sources(problem: &Problem, shot: usize) -> Vec<Point> {
+    problem
+        .shots
+        .iter()
+        .skip(shot)
+        .take(1)
+        .flat_map(|shot| &shot.sources)
+        .filter_map(Source::position)
+        .collect()
+}
+
+/// The first shot: its real part, or its modulus where the pixels cannot resolve the waves.
+pub(crate) fn field(
+    job: &Job,
+    frequency: Frequency,
+    solution: &Solution,
+) -> Result<Canvas, Failure> {
+    let problem = solution.problem();
+    let mut canvas = Canvas::new(problem.domain, job.output.y_down);
+    let [width, height] = canvas.pixel_size();
+    let wavelength =
+        problem.domain.long_side() / Equation::new(problem, solution.omega())?.wavelengths_across();
+    let sample = |within| sample_grid(solution, 0, &canvas.points(within), width.min(height));
+    if wavelength >= PIXELS_PER_WAVELENGTH * width.max(height) {
+        let values: Vec<f64> = sample([0.5; 2])?.iter().map(|value| value.re).collect();
+        let (limit, colour) =
+            (limit(&values), |share: f64| colorous::RED_BLUE.eval_continuous(1.0 - share));
+        canvas.paint(&values, &Scale { label: "Re u".into(), range: [-limit, limit], colour })?;
+    } else {
+        let samples = SUBPIXELS.into_iter().map(sample).collect::<Result<Vec<_>, _>>()?;
+        let mean_square = |pixel: usize| {
+            samples.iter().map(|values| values[pixel].norm_sqr()).sum::<f64>()
+                / samples.len() as f64
+        };
+        let values: Vec<f64> =
+            (0..samples[0].len()).map(|pixel| mean_square(pixel).sqrt()).collect();
+        let colour = |share: f64| colorous::MAGMA.eval_continuous(share);
+        canvas
+            .paint(&values, &Scale { label: "|u|".into(), range: [0.0, limit(&values)], colour })?;
+    }
+    let shot = if problem.shots.len() > 1 {
+        format!(",  shot {}", crate::error::excerpt(&problem.shots[0].name))
+    } else {
+        String::new()
+    };
+    canvas.label(
+        &format!(
+            "{}{shot},  {}",
+            title(job, frequency),
+            problem.convention.name().replace('w', "ω")
+        ),
+        y_name(job),
+    )?;
+    canvas.mark(&point_sources(problem, 0), 5, SOURCE_COLOUR)?;
+    Ok(canvas)
+}

@@ -1,0 +1,117 @@
+//! An output folder whose files are replaced only once all the new ones are complete.
+
+use std::fs::{self, File};
+use std::io::BufWriter;
+use std::path::{Path, PathBuf};
+
+use crate::Error;
+
+/// Work in progress lives here, inside the folder, so that a rename can publish it.
+const STAGING: &str = ".helm2d-partial";
+const LOCK: &str = "lock";
+
+pub(crate) struct Folder {
+    path: PathBuf,
+    /// Held for as long as the run lasts.
+    _lock: File,
+    /// Whether this run made the folder.
+    made: bool,
+}
+
+impl Folder {
+    /// Opens the folder for a run that will write `names`, and that reads `inputs`.
+    pub fn open<'a>(
+        path: &Path,
+        names: &[&str],
+        inputs: impl Iterator<Item = &'a PathBuf> + Clone,
+    ) -> Result<Self, Error> {
+        for target in names.iter().map(|name| path.join(name)) {
+            let same = |input: &&PathBuf| {
+                input
+                    .canonicalize()
+                    .is_ok_and(|input| target.canonicalize().is_ok_and(|target| input == target))
+            };
+            if let Some(input) = inputs.clone().find(same) {
+                return Err(Error::input(
+                    input,
+                    None,
+                    "is an input, and the results would replace it; choose another output folder",
+                ));
+            }
+            if target.is_dir() {
+                return Err(Error::writing(&target)("a folder has that name"));
+            }
+        }
+        let (made, staging) = (!path.exists(), path.join(STAGING));
+        fs::create_dir_all(&staging).map_err(Error::writing(path))?;
+        let lock = File::create(staging.join(LOCK)).map_err(Error::writing(path))?;
+        // Some network file systems have no locks; that is no reason to refuse.
+        if matches!(lock.try_lock(), Err(fs::TryLockError::WouldBlock)) {
+            return Err(Error::input(
+                path,
+                None,
+                "another run is writing here; wait for it, or choose another output folder",
+            ));
+        }
+        Ok(Self { path: path.into(), _lock: lock, made })
+    }
+
+    /// Where a file is until it is published.
+    pub fn staged(&self, name: &str) -> PathBuf {
+        self.path.join(STAGING).join(name)
+    }
+
+    /// Where a file is once it is published.
+    pub fn published(&self, name: &str) -> PathBuf {
+        self.path.join(name)
+    }
+
+    /// Removes what earlier runs left unpublished.
+    pub fn clear(&self) -> Result<(), Error> {
+        for entry in fs::read_dir(self.staged("")).map_err(Error::writing(&self.path))?.flatten() {
+            if entry.file_name() != LOCK {
+                fs::remove_file(entry.path()).map_err(Error::writing(&entry.path()))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Writes a staged file, which appears whole or not at all.
+    pub fn stage(
+        &self,
+        name: &str,
+        write: impl FnOnce(&mut BufWriter<File>) -> Result<(), Box<dyn std::error::Error>>,
+    ) -> Result<(), Error> {
+        let (path, draft) = (self.staged(name), self.staged(&format!("{name}.draft")));
+        let attempt = || {
+            let mut file = BufWriter::with_capacity(1 << 16, File::create(&draft)?);
+            write(&mut file)?;
+            file.into_inner()?.sync_data()?;
+            Ok(fs::rename(&draft, &path)?)
+        };
+        attempt().map_err(|cause: Box<dyn std::error::Error>| match cause.downcast::<Error>() {
+            Ok(error) => *error,
+            Err(cause) => Error::writing(&path)(cause),
+        })
+    }
+
+    /// Moves staged files into the folder, in order.
+    pub fn publish(&self, names: &[String]) -> Result<(), Error> {
+        for name in names {
+            fs::rename(self.staged(name), self.published(name))
+                .map_err(Error::writing(&self.published(name)))?;
+        }
+        self.clear()
+    }
+}
+
+impl Drop for Folder {
+    /// Leaves no trace but finished work. `remove_dir` refuses a folder that holds anything.
+    fn drop(&mut self) {
+        let _ = fs::remove_file(self.staged(LOCK));
+        let _ = fs::remove_dir(self.staged(""));
+        if self.made {
+            let _ = fs::remove_dir(&self.path);
+        }
+    }
+}

@@ -1,0 +1,268 @@
+//! The output folder of a solve.
+//!
+//! Each frequency is staged as it finishes, so that only one solution is in memory at a time.
+
+mod folder;
+mod report;
+
+use std::fs::File;
+use std::io::{BufReader, Read, Write};
+use std::path::Path;
+use std::time::Instant;
+
+use helm_mesh::{Point, Rectangle, linspace};
+use helm_problem::Equation;
+use helm_solver::Solution;
+use npyz::WriterBuilder;
+use num_complex::Complex64;
+
+pub(crate) use folder::Folder;
+pub use report::Report;
+
+use crate::{Error, Job, picture};
+use report::{Axis, Entry, Layout};
+
+const RECEIVERS: &str = "receivers.csv";
+const FIELD: &str = "field.npy";
+const PICTURE: &str = "field.png";
+const REPORT: &str = "report.json";
+/// The default grid of `field.npy` has this many points per shortest wavelength, …
+const POINTS_PER_WAVELENGTH: f64 = 6.0;
+/// … but at least this many along the longer side, and at most this many in all.
+const FEWEST_ALONG: f64 = 256.0;
+const MOST_IN_ALL: f64 = 4e6;
+/// The most that a run writes, in bytes.
+const LARGEST_OUTPUT: f64 = 100e9;
+
+type Failure = Box<dyn std::error::Error>;
+
+/// The results of a job, on their way into a folder.
+///
+/// Files that the folder already has stay as they are until [`Results::finish`].
+pub struct Results<'a> {
+    job: &'a Job,
+    folder: Folder,
+    layout: Option<Layout>,
+    started: Instant,
+}
+
+fn shot_names(job: &Job) -> Vec<String> {
+    let names: Vec<String> = job.problem.shots.iter().map(|shot| shot.name.clone()).collect();
+    if names.is_empty() { vec!["1".into()] } else { names }
+}
+
+/// The field at points of a grid with the given step. A point that is exactly on a source, where
+/// the field is infinite, takes the value a third of a step away.
+pub(crate) fn sample_grid(
+    solution: &Solution,
+    shot: usize,
+    points: &[Point],
+    step: f64,
+) -> Result<Vec<Complex64>, Error> {
+    let mut values = solution.sample(shot, points)?;
+    let middle = solution.problem().domain.centre()[0];
+    for (value, &[x, y]) in values.iter_mut().zip(points).filter(|(value, _)| !value.is_finite()) {
+        *value = solution.sample(shot, &[[x + (step / 3.0).copysign(middle - x), y]])?[0];
+    }
+    Ok(values)
+}
+
+fn layout(job: &Job) -> Result<Layout, Error> {
+    let (domain, highest) = (
+        job.problem.domain,
+        job.frequencies.iter().map(|frequency| frequency.omega()).fold(0.0, f64::max),
+    );
+    let across = Equation::new(&job.problem, highest)
+        .map_err(|error| job.explain(error.into()))?
+        .wavelengths_across();
+    let step = (domain.long_side() / (POINTS_PER_WAVELENGTH * across).max(FEWEST_ALONG))
+        .max((domain.area() / MOST_IN_ALL).sqrt());
+    let counts = job
+        .output
+        .grid
+        .unwrap_or(domain.size().map(|size| (size / step - 1e-6).ceil().max(1.0) as usize + 1));
+    let [x, y] = [0, 1].map(|axis| Axis {
+        first: domain.min[axis],
+        last: domain.max[axis],
+        count: counts[axis],
+    });
+    let widest =
+        (0..2).map(|axis| domain.size()[axis] / (counts[axis] - 1) as f64).fold(0.0, f64::max);
+    let shape =
+        [job.frequencies.len(), shot_names(job).len(), y.count, x.count].map(|count| count as u64);
+    let skip = if shape[0] * shape[1] == 1 { 2 } else { 0 };
+    let (axes, shape) = (["frequency", "shot", "y", "x"][skip..].to_vec(), shape[skip..].to_vec());
+    Ok(Layout { axes, shape, x, y, points_per_wavelength: domain.long_side() / across / widest })
+}
+
+fn write_values(file: &mut impl Write, values: &[Complex64]) -> std::io::Result<()> {
+    values
+        .iter()
+        .flat_map(|value| [value.re, value.im])
+        .try_for_each(|part| file.write_all(&part.to_le_bytes()))
+}
+
+impl<'a> Results<'a> {
+    /// Makes the folder if need be, and checks that the results can be written there.
+    pub fn create(job: &'a Job, folder: &Path) -> Result<Self, Error> {
+        let started = Instant::now();
+        let layout = job.output.field.then(|| layout(job)).transpose()?;
+        let points = layout.as_ref().map_or(0, |layout| layout.x.count * layout.y.count);
+        let bytes = (job.frequencies.len() * shot_names(job).len()) as f64
+            * (16 * points + 100 * job.options.receivers.len()) as f64;
+        if job.frequencies.is_empty() || bytes > LARGEST_OUTPUT {
+            let (size, limit) = (bytes / 1e9, LARGEST_OUTPUT / 1e9);
+            let message = format!(
+                "the results would take {size:.0} GB, and must be from one field to {limit} GB; write receivers only, or set a smaller [output] grid"
+            );
+            return Err(Error::input(&job.origin.file, None, message));
+        }
+        let folder = Folder::open(
+            folder,
+            &[RECEIVERS, FIELD, PICTURE, REPORT],
+            job.origin.inputs.iter().chain([&job.origin.file]),
+        )?;
+        folder.clear()?;
+        Ok(Self { job, folder, layout, started })
+    }
+
+    /// Stages the solution at the job's frequency number `index`, counted from 0.
+    pub fn add(&self, index: usize, solution: &Solution) -> Result<(), Error> {
+        let (job, started, mut notes) = (self.job, Instant::now(), Vec::new());
+        let Some(&frequency) =
+            job.frequencies.get(index).filter(|frequency| frequency.omega() == solution.omega())
+        else {
+            return Err(Error::input(
+                &job.origin.file,
+                None,
+                format!("omega = {} is not frequency number {index} of this job", solution.omega()),
+            ));
+        };
+        let shots = 0..solution.problem().shots.len();
+        self.folder.stage(&format!("{index}.receivers"), |file| {
+            for shot in shots.clone() {
+                let values = solution.sample(shot, &job.options.receivers)?;
+                if notes.is_empty() && values.iter().any(|value| value.is_nan()) {
+                    notes.push("a receiver lies exactly on a point source, where the field is infinite; its value is NaN".into());
+                }
+                write_values(file, &values)?;
+            }
+            Ok(())
+        })?;
+        if let Some(Layout { x, y, .. }) = &self.layout {
+            let (xs, ys) = (linspace(x.first, x.last, x.count), linspace(y.first, y.last, y.count));
+            let step = Rectangle::around([[xs[0], ys[0]], [xs[1], ys[1]]]).short_side();
+            self.folder.stage(&format!("{index}.field"), |file| {
+                for (shot, rows) in shots.flat_map(|shot| {
+                    ys.chunks(1 + (1 << 18) / xs.len()).map(move |rows| (shot, rows))
+                }) {
+                    let points: Vec<Point> =
+                        rows.iter().flat_map(|&y| xs.iter().map(move |&x| [x, y])).collect();
+                    write_values(file, &sample_grid(solution, shot, &points, step)?)?;
+                }
+                Ok(())
+            })?;
+            if index == 0 {
+                self.folder
+                    .stage(PICTURE, |file| picture::field(job, frequency, solution)?.write(file))?;
+            }
+        }
+        let entry = Entry::new(frequency, solution, started.elapsed().as_secs_f64(), notes);
+        self.folder.stage(&format!("{index}.json"), |file| Ok(serde_json::to_writer(file, &entry)?))
+    }
+
+    /// Publishes the results, once every frequency has been added.
+    pub fn finish(self) -> Result<Report, Error> {
+        let entry = |index: usize| {
+            let path = self.folder.staged(&format!("{index}.json"));
+            serde_json::from_slice(&std::fs::read(&path).map_err(Error::writing(&path))?)
+                .map_err(Error::writing(&path))
+        };
+        let entries =
+            (0..self.job.frequencies.len()).map(entry).collect::<Result<Vec<Entry>, _>>()?;
+        let mut files = vec![RECEIVERS.to_string()];
+        self.folder.stage(RECEIVERS, |file| self.write_receivers(file))?;
+        if let Some(layout) = &self.layout {
+            self.folder.stage(FIELD, |file| self.write_field(layout, file))?;
+            files.extend([FIELD.into(), PICTURE.into()]);
+        }
+        let report = Report::new(
+            self.job,
+            entries,
+            self.layout.clone(),
+            files.clone(),
+            self.started.elapsed().as_secs_f64(),
+        );
+        self.folder.stage(REPORT, |file| {
+            Ok(writeln!(file, "{}", serde_json::to_string_pretty(&report)?)?)
+        })?;
+        let stale = self.stale(&files);
+        files.push(REPORT.into());
+        self.folder.publish(&files)?;
+        for path in
+            stale.iter().map(|name| self.folder.published(name)).filter(|path| path.exists())
+        {
+            std::fs::remove_file(&path).map_err(Error::writing(&path))?;
+        }
+        Ok(report)
+    }
+
+    /// Files that the previous run wrote here and this one does not. Beside the new report they
+    /// would pass for its results.
+    fn stale(&self, files: &[String]) -> Vec<&'static str> {
+        let report = std::fs::read(self.folder.published(REPORT)).unwrap_or_default();
+        let report: serde_json::Value = serde_json::from_slice(&report).unwrap_or_default();
+        let listed =
+            |name: &str| report["files"].as_array().is_some_and(|list| list.contains(&name.into()));
+        [FIELD, PICTURE]
+            .into_iter()
+            .filter(|name| listed(name) && !files.iter().any(|file| file == name))
+            .collect()
+    }
+
+    fn write_receivers(&self, file: &mut impl Write) -> Result<(), Failure> {
+        let mut table = csv::Writer::from_writer(file);
+        table.write_record(["frequency", "shot", "x", "y", "re", "im", "omega"])?;
+        for (index, frequency) in self.job.frequencies.iter().enumerate() {
+            let mut values =
+                BufReader::new(File::open(self.folder.staged(&format!("{index}.receivers")))?);
+            let mut next = || {
+                let mut bytes = [0; 8];
+                values.read_exact(&mut bytes).map(|()| f64::from_le_bytes(bytes))
+            };
+            for name in shot_names(self.job) {
+                // A spreadsheet would run such a name as a formula.
+                let name = if name.trim_start().starts_with(['=', '+', '-', '@']) {
+                    format!("'{name}")
+                } else {
+                    name
+                };
+                for [x, y] in &self.job.options.receivers {
+                    table.serialize((
+                        frequency.hertz(),
+                        &name,
+                        x,
+                        y,
+                        next()?,
+                        next()?,
+                        frequency.omega(),
+                    ))?;
+                }
+            }
+        }
+        Ok(table.flush()?)
+    }
+
+    fn write_field(&self, layout: &Layout, file: &mut impl Write) -> Result<(), Failure> {
+        let dtype = npyz::DType::Plain("<c16".parse()?);
+        npyz::WriteOptions::new_header_only()
+            .dtype(dtype)
+            .shape(&layout.shape)
+            .writer(&mut *file)
+            .write_header_only()?;
+        for index in 0..self.job.frequencies.len() {
+            std::io::copy(&mut File::open(self.folder.staged(&format!("{index}.field")))?, file)?;
+        }
+        Ok(())
+    }
+}

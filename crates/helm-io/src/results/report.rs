@@ -1,0 +1,151 @@
+//! `report.json`.
+
+use helm_solver::Solution;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use crate::{Frequency, Job};
+
+/// JSON has no infinity, so an unbounded error is written as the largest number instead of `null`.
+fn bounded(error: f64) -> f64 {
+    if error.is_nan() { f64::MAX } else { error.min(f64::MAX) }
+}
+
+/// What is reported of one frequency.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Entry {
+    frequency: f64,
+    omega: f64,
+    method: String,
+    unknowns: usize,
+    estimated_error: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    error: Option<f64>,
+    tolerance_met: bool,
+    stages: Map<String, Value>,
+    notes: Vec<String>,
+}
+
+impl Entry {
+    pub fn new(
+        frequency: Frequency,
+        solution: &Solution,
+        output_seconds: f64,
+        more_notes: Vec<String>,
+    ) -> Self {
+        let stages = solution.stages().iter().copied().chain([("output", output_seconds)]);
+        Self {
+            frequency: frequency.hertz(),
+            omega: frequency.omega(),
+            method: solution.method().name().into(),
+            unknowns: solution.unknowns(),
+            estimated_error: bounded(solution.estimated_error()),
+            error: solution.error().map(bounded),
+            tolerance_met: solution.meets_tolerance(),
+            stages: stages.map(|(name, seconds)| (name.into(), seconds.into())).collect(),
+            notes: solution.notes().iter().cloned().chain(more_notes).collect(),
+        }
+    }
+}
+
+/// The coordinates along one axis of `field.npy`.
+#[derive(Clone, Debug, Serialize)]
+pub(super) struct Axis {
+    pub first: f64,
+    pub last: f64,
+    pub count: usize,
+}
+
+/// The layout of `field.npy`.
+#[derive(Clone, Debug, Serialize)]
+pub(super) struct Layout {
+    pub axes: Vec<&'static str>,
+    pub shape: Vec<u64>,
+    pub x: Axis,
+    pub y: Axis,
+    pub points_per_wavelength: f64,
+}
+
+/// The summary of a run, as in `report.json`.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    format_version: u32,
+    helm2d_version: &'static str,
+    /// The method, or `mixed` if the frequencies had different ones.
+    pub method: String,
+    /// The most unknowns of any frequency.
+    pub unknowns: usize,
+    /// The wall time from opening the output folder to finishing it.
+    pub seconds: f64,
+    /// The largest estimated relative error of any frequency and shot.
+    pub estimated_error: f64,
+    /// The largest error against `exact`, if that was given.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error: Option<f64>,
+    /// The tolerance that was asked for.
+    pub tolerance: f64,
+    /// Whether every estimate is within it.
+    pub tolerance_met: bool,
+    /// The time convention of all values.
+    pub convention: &'static str,
+    /// What the user should know; each note stands once.
+    pub notes: Vec<String>,
+    stages: Map<String, Value>,
+    shots: Vec<String>,
+    /// The files that the run wrote besides the report.
+    pub files: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    field: Option<Layout>,
+    frequencies: Vec<Entry>,
+}
+
+impl Report {
+    /// `entries` has one for each frequency.
+    pub(super) fn new(
+        job: &Job,
+        entries: Vec<Entry>,
+        field: Option<Layout>,
+        files: Vec<String>,
+        seconds: f64,
+    ) -> Self {
+        let (mut stages, mut notes) = (Map::new(), Vec::new());
+        for entry in &entries {
+            for (name, seconds) in &entry.stages {
+                let sum = [stages.get(name), Some(seconds)]
+                    .into_iter()
+                    .flatten()
+                    .filter_map(Value::as_f64)
+                    .sum::<f64>();
+                stages.insert(name.clone(), sum.into());
+            }
+            notes.extend(
+                entry
+                    .notes
+                    .iter()
+                    .filter(|note| !notes.contains(*note))
+                    .cloned()
+                    .collect::<Vec<_>>(),
+            );
+        }
+        let one_method = entries.iter().all(|entry| entry.method == entries[0].method);
+        Self {
+            format_version: crate::job::FORMAT_VERSION,
+            helm2d_version: env!("CARGO_PKG_VERSION"),
+            method: if one_method { entries[0].method.clone() } else { "mixed".into() },
+            unknowns: entries.iter().map(|entry| entry.unknowns).max().unwrap_or(0),
+            seconds,
+            estimated_error: entries.iter().map(|entry| entry.estimated_error).fold(0.0, f64::max),
+            error: entries.iter().filter_map(|entry| entry.error).reduce(f64::max),
+            tolerance: job.options.tolerance,
+            tolerance_met: entries.iter().all(|entry| entry.tolerance_met),
+            convention: job.problem.convention.name(),
+            notes,
+            stages,
+            shots: super::shot_names(job),
+            files,
+            field,
+            frequencies: entries,
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! Reads files, and decodes text however it was saved.
+
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::Error;
+
+/// The largest input file, in bytes.
+pub(crate) const LARGEST_FILE: u64 = 4 << 30;
+
+/// The bytes of a file of at most `limit` bytes.
+pub(crate) fn read(path: &Path, limit: u64) -> Result<Vec<u8>, Error> {
+    use std::io::Read;
+    let fault = |cause: std::io::Error| {
+        Error::input(path, None, format!("cannot be read: {cause}; check the path"))
+    };
+    let too_large = || {
+        Error::input(
+            path,
+            None,
+            format!("is over the limit of {} MB for such a file; check the path", limit >> 20),
+        )
+    };
+    let file = std::fs::File::open(path).map_err(fault)?;
+    if file.metadata().map_err(fault)?.len() > limit {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::new();
+    file.take(limit + 1).read_to_end(&mut bytes).map_err(fault)?;
+    if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
+}
+
+/// The text, with `\n` ending each line, or `None` if the bytes are not text.
+///
+/// A byte-order mark decides the encoding. Without one, UTF-16 shows in its zero bytes, and what is
+/// not UTF-8 is taken as Windows-1252: numbers and keys read the same in every such code page.
+pub(crate) fn decode(bytes: &[u8]) -> Option<String> {
+    let zeros = |offset: usize| {
+        let start = || bytes.iter().skip(offset).step_by(2).take(64);
+        2 * start().filter(|&&byte| byte == 0).count() > start().count()
+    };
+    let guess = match (zeros(0), zeros(1)) {
+        (false, true) => UTF_16LE,
+        (true, false) => UTF_16BE,
+        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => WINDOWS_1252,
+    };
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or((guess, 0));
+    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])?;
+    let text = text.trim_end_matches('\u{1a}');
+    let binary = text.chars().any(|c| c.is_ascii_control() && !c.is_ascii_whitespace());
+    (!binary).then(|| text.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// The text of a file of at most `limit` bytes.
+pub(crate) fn read_text(path: &Path, limit: u64) -> Result<String, Error> {
+    decode(&read(path, limit)?)
+        .ok_or_else(|| Error::input(path, None, "is not text; check the path, or save it as UTF-8"))
+}

@@ -1,0 +1,81 @@
+//! What can be wrong with a problem.
+
+use helm_mesh::{Point, Rectangle, Side};
+
+fn at(point: &Point) -> String {
+    // Sample points have no digits worth showing beyond these.
+    let [x, y] = point.map(|coordinate| coordinate as f32);
+    format!("({x}, {y})")
+}
+
+fn span(Rectangle { min, max }: &Rectangle) -> String {
+    format!("x in [{}, {}], y in [{}, {}]", min[0], max[0], min[1], max[1])
+}
+
+/// A fault in a problem, with its place and the remedy.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message documents its variant and fields")]
+pub enum Error {
+    #[error("the domain is not a rectangle: {0}")]
+    Domain(#[from] helm_mesh::Error),
+    #[error("the domain, {}, is too small for its distance from the origin; move the origin closer", span(.0))]
+    DomainPrecision(Rectangle),
+    #[error("the angular frequency is {0}; give a positive, finite one")]
+    Frequency(f64),
+    #[error(
+        "the domain is {0:.1e} wavelengths across, outside the range of 1e-7 to 1e7 that can be \
+         solved; check the units of the frequency, the speed and the lengths"
+    )]
+    Wavelengths(f64),
+    #[error("the speed is {value} at {}; it must be real, positive and finite in the whole domain", at(.point))]
+    Speed { point: Point, value: String },
+    #[error(
+        "cubic interpolation of the grid overshoots to a speed of {value:.3} at {}; smooth the \
+         grid, or use linear interpolation", at(.point)
+    )]
+    Overshoot { point: Point, value: f64 },
+    #[error(
+        "the grid holds {value} at x index {}, y index {}, counted from 0; every speed must be \
+         positive and finite, so fill in missing values", .index[0], .index[1]
+    )]
+    GridValue { index: [usize; 2], value: f64 },
+    #[error(
+        "a grid of {} by {} nodes (x by y) cannot hold {found} values; it needs one value per \
+         node, and two nodes or more each way", .counts[0], .counts[1]
+    )]
+    GridShape { counts: [usize; 2], found: usize },
+    #[error(
+        "the domain, {}, reaches beyond the grid, {}; shrink the domain, or check the grid's \
+         spacing, origin and transpose", span(.domain), span(.grid)
+    )]
+    BeyondGrid { domain: Rectangle, grid: Rectangle },
+    #[error("{what} at ({}, {}) is outside the domain, {}; move it or enlarge the domain", .point[0], .point[1], span(.domain))]
+    Outside { what: String, point: Point, domain: Rectangle },
+    #[error(
+        "the point source of shot \"{shot}\" lies on the Dirichlet side {}, where it radiates \
+         nothing; move it into the domain", .side.name()
+    )]
+    SilentSource { shot: String, side: Side },
+    #[error("shot \"{0}\" has an amplitude or an angle that is not finite; give it a number")]
+    SourceNumber(String),
+    #[error("nothing drives the field; add a source, or give data on a side")]
+    NoSource,
+    #[error(
+        "an exact solution describes one shot, but there are {0}; give all sources the same shot name"
+    )]
+    ExactWithShots(usize),
+    #[error("{what} is not finite at {} for omega = {omega}; remove the singularity or overflow there", at(.point))]
+    NotFinite { what: String, point: Point, omega: f64 },
+    #[error(
+        "a plane wave needs one speed around the domain, but on the boundary it runs from \
+         {slowest:.6} to {fastest:.6}; enlarge the domain until the medium is uniform at its \
+         edge, or drive a side with boundary data instead"
+    )]
+    UnevenBackground { slowest: f64, fastest: f64 },
+    #[error(
+        "the plane wave of shot \"{shot}\" cannot come in past the wall {}; change its angle, or \
+         make that side open", .side.name()
+    )]
+    BlockedPlaneWave { shot: String, side: Side },
+}

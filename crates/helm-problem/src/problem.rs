@@ -1,0 +1,190 @@
+//! A problem as its user states it.
+
+use std::sync::Arc;
+
+use helm_mesh::{Point, Rectangle, Side};
+use num_complex::Complex64;
+
+use crate::{Error, Function, Medium};
+
+/// A point this fraction of the domain's size outside it is on the boundary, up to rounding.
+pub(crate) const SLACK: f64 = 1e-10;
+
+/// The time factor that all data and results assume.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Convention {
+    /// `exp(+iωt)`: outgoing waves are `exp(-iκr)`.
+    #[default]
+    Plus,
+    /// `exp(-iωt)`: outgoing waves are `exp(+iκr)`.
+    Minus,
+}
+
+impl Convention {
+    /// Takes a value from this convention to `exp(+iωt)`, or back.
+    #[inline]
+    pub fn convert(self, value: Complex64) -> Complex64 {
+        if self == Convention::Plus { value } else { value.conj() }
+    }
+
+    /// `exp(+iwt)` or `exp(-iwt)`.
+    pub fn name(self) -> &'static str {
+        if self == Convention::Plus { "exp(+iwt)" } else { "exp(-iwt)" }
+    }
+}
+
+/// What holds on a side, for the total field. The data `g` drives every shot; `None` means zero.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub enum Condition {
+    /// Waves leave and nothing returns. Beyond the side the medium keeps its edge values.
+    #[default]
+    Open,
+    /// `∂n u + iκ u = g`, with `-iκ` under `exp(-iωt)`. Without data, `g` comes from the exact
+    /// solution if there is one, and otherwise lets the shot's plane waves in.
+    Impedance(Option<Arc<dyn Function>>),
+    /// `u = g`.
+    Dirichlet(Option<Arc<dyn Function>>),
+    /// `∂n u = g`, along the outward normal.
+    Neumann(Option<Arc<dyn Function>>),
+}
+
+impl Condition {
+    pub(crate) fn data(&self) -> Option<&Arc<dyn Function>> {
+        match self {
+            Condition::Open => None,
+            Condition::Impedance(data) | Condition::Dirichlet(data) | Condition::Neumann(data) => {
+                data.as_ref()
+            }
+        }
+    }
+
+    /// The factor by which a wall reflects every wave: -1 or 1. `None` if the side absorbs.
+    pub fn reflection(&self) -> Option<f64> {
+        match self {
+            Condition::Dirichlet(_) => Some(-1.0),
+            Condition::Neumann(_) => Some(1.0),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) enum Kind {
+    Point(Point),
+    PlaneWave { degrees: f64 },
+    Volume(Arc<dyn Function>),
+}
+
+/// Something that drives the field.
+#[derive(Clone)]
+pub struct Source {
+    pub(crate) kind: Kind,
+    pub(crate) amplitude: Complex64,
+}
+
+impl Source {
+    /// `f = δ` at a point.
+    pub fn point(at: Point) -> Self {
+        Self { kind: Kind::Point(at), amplitude: Complex64::ONE }
+    }
+
+    /// A plane wave that travels `degrees` from `+x` towards `+y`, with phase 0 at the origin.
+    pub fn plane_wave(degrees: f64) -> Self {
+        Self { kind: Kind::PlaneWave { degrees }, amplitude: Complex64::ONE }
+    }
+
+    /// The right-hand side `f` inside the domain.
+    pub fn volume(f: Arc<dyn Function>) -> Self {
+        Self { kind: Kind::Volume(f), amplitude: Complex64::ONE }
+    }
+
+    /// The same source times `amplitude`.
+    pub fn scaled(self, amplitude: Complex64) -> Self {
+        Self { amplitude: self.amplitude * amplitude, ..self }
+    }
+
+    /// Where a point source is.
+    pub fn position(&self) -> Option<Point> {
+        match self.kind {
+            Kind::Point(at) => Some(at),
+            _ => None,
+        }
+    }
+}
+
+/// Sources that act together and give one field.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Shot {
+    /// The name in messages and results.
+    pub name: String,
+    /// The sources, which add up.
+    pub sources: Vec<Source>,
+}
+
+impl Shot {
+    /// A named shot.
+    pub fn new(name: impl Into<String>, sources: Vec<Source>) -> Self {
+        Self { name: name.into(), sources }
+    }
+}
+
+/// A domain, a medium, boundary conditions and sources.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Problem {
+    /// Where the field is wanted. Absorbing layers lie outside it.
+    pub domain: Rectangle,
+    /// The wave speed.
+    pub medium: Medium,
+    /// The condition on each side, in the order of [`Side::ALL`].
+    pub boundary: [Condition; 4],
+    /// The shots. With none, the boundary data alone gives one field.
+    pub shots: Vec<Shot>,
+    /// A known solution. It supplies missing impedance data, and the true error is reported.
+    pub exact: Option<Arc<dyn Function>>,
+    /// The time factor of all data and results.
+    pub convention: Convention,
+}
+
+impl Problem {
+    /// A problem with open sides and no sources yet.
+    pub fn new(domain: Rectangle, medium: Medium) -> Self {
+        let (boundary, convention) = Default::default();
+        Self { domain, medium, boundary, shots: Vec::new(), exact: None, convention }
+    }
+
+    /// Sets the condition on one side.
+    pub fn with_side(mut self, side: Side, condition: Condition) -> Self {
+        self.boundary[side as usize] = condition;
+        self
+    }
+
+    /// Sets the condition on every side.
+    pub fn with_sides(self, condition: Condition) -> Self {
+        Self { boundary: Side::ALL.map(|_| condition.clone()), ..self }
+    }
+
+    /// Adds a source as a shot of its own, named by its number from 1.
+    pub fn with_source(mut self, source: Source) -> Self {
+        self.shots.push(Shot::new((self.shots.len() + 1).to_string(), vec![source]));
+        self
+    }
+
+    /// Sets the known solution.
+    pub fn with_exact(self, exact: impl Function + 'static) -> Self {
+        Self { exact: Some(Arc::new(exact)), ..self }
+    }
+
+    /// The point, moved onto the boundary if only rounding puts it outside the domain. Further out
+    /// it is an error that calls it `what`.
+    pub fn inside(&self, point: Point, what: impl FnOnce() -> String) -> Result<Point, Error> {
+        let nearest = self.domain.clamp(point);
+        if helm_mesh::distance(point, nearest) <= SLACK * self.domain.diameter() {
+            Ok(nearest)
+        } else {
+            Err(Error::Outside { what: what(), point, domain: self.domain })
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! Learns the rays of a wave field from samples of it at a low frequency.
+//!
+//! At high frequency a field is a sum of waves `A exp(iωφ)`, and the phases `φ` do not depend on
+//! `ω`. So a cheap low-frequency field shows the rays `∇φ` of an expensive one. The input is
+//! anything that can be sampled; this crate knows nothing about solvers.
+//!
+//! ```
+//! use helm_mesh::Rectangle;
+//! use helm_rays::{Probe, RayField, joint};
+//! use num_complex::Complex64;
+//!
+//! let wave = |omega: f64| move |[x, y]: [f64; 2]| Complex64::cis(omega * (0.6 * x - 0.8 * y));
+//! let (high, low) = (wave(20.0), wave(14.0));
+//! let probes = [Probe { omega: 20.0, field: &high }, Probe { omega: 14.0, field: &low }];
+//! let windows = joint::Windows::new(Rectangle::UNIT, 20.0)?;
+//! let fit = joint::learn(&probes, &windows, &|_| 1.0, &|_| ());
+//! let rays = fit.rays([0.3, 0.9]).unwrap();
+//! assert_eq!(rays.len(), 1);
+//! assert!((rays[0][0] - 0.6).abs() < 1e-5 && (rays[0][1] + 0.8).abs() < 1e-5);
+//! # Ok::<(), helm_rays::Error>(())
+//! ```
+
+pub mod joint;
+mod least_squares;
+
+use helm_mesh::Point;
+use num_complex::Complex64;
+
+/// A field at one frequency, in the convention where a ray `∇φ` belongs to `exp(iωφ)`.
+#[derive(Clone, Copy)]
+pub struct Probe<'a> {
+    /// The angular frequency.
+    pub omega: f64,
+    /// The field.
+    pub field: &'a (dyn Fn(Point) -> Complex64 + Sync),
+}
+
+/// Rays as a function of position. Any closure that returns them is one.
+pub trait RayField: Send + Sync {
+    /// The slowness vector `∇φ` of each wave at a point, or `None` where rays do not describe the
+    /// field. Under `exp(+iωt)` a wave travels along `-∇φ`.
+    fn rays(&self, point: Point) -> Option<Vec<Point>>;
+}
+
+impl<F: Fn(Point) -> Option<Vec<Point>> + Send + Sync> RayField for F {
+    fn rays(&self, point: Point) -> Option<Vec<Point>> {
+        self(point)
+    }
+}
+
+/// The angle between two vectors, from 0 to π.
+pub fn angle_between(a: Point, b: Point) -> f64 {
+    (a[0] * b[1] - a[1] * b[0]).atan2(a[0] * b[0] + a[1] * b[1]).abs()
+}
+
+/// Why rays cannot be looked for.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The probe holds too few waves, or absurdly many.
+    #[error(
+        "the probe's phase turns by {0} radians across the domain; rays can be learned between 4 \
+         and 1e6, so change the probe's frequency"
+    )]
+    Phase(f64),
+}

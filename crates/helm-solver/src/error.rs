@@ -1,0 +1,84 @@
+//! Why a solve fails.
+
+/// Why there is no solution to return.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The problem is at fault.
+    #[error(transparent)]
+    Problem(#[from] helm_problem::Error),
+    /// The tolerance is out of range.
+    #[error("the tolerance is {0:e}; give a relative error from 1e-12 up to, but not including, 1")]
+    Tolerance(f64),
+    /// A name is not one of the choices.
+    #[error("there is no {what} \"{name}\"; choose from {choices}")]
+    Unknown {
+        /// What kind of thing was named.
+        what: &'static str,
+        /// The name given.
+        name: String,
+        /// The names that exist.
+        choices: String,
+    },
+    /// The first attempt would not fit in memory.
+    #[error(
+        "the domain is {wavelengths:.0} wavelengths across, which needs about {:.3} GB of memory, \
+         and the limit is {:.3} GB; check the units (km/s taken for m/s is the usual slip), or \
+         lower the frequency, loosen the tolerance or raise the limit",
+        *.needed as f64 / 1e9, *.limit as f64 / 1e9
+    )]
+    Memory {
+        /// The expected need, in bytes.
+        needed: u64,
+        /// The limit, in bytes.
+        limit: u64,
+        /// The longer side of the domain, in shortest wavelengths.
+        wavelengths: f64,
+    },
+    /// The field is not determined.
+    #[error(
+        "omega = {0} is a resonance of this closed domain, where the field is unbounded; change \
+         the frequency, or make a side open or impedance"
+    )]
+    Resonance(f64),
+    /// The field overflows or vanishes.
+    #[error(
+        "the field's size is out of the range 1e-140 to 1e140; rescale the sources or the units"
+    )]
+    Range,
+    /// A numerical step broke down. The problem may well be sound.
+    #[error("the solver broke down: {0}")]
+    Numerical(String),
+}
+
+impl Error {
+    /// Whether the remedy lies in the problem or the options, rather than in the solver.
+    pub fn is_input(&self) -> bool {
+        !matches!(self, Error::Numerical(_))
+    }
+
+    /// Explains the failure of a discretisation of `equation` within `limit` bytes.
+    pub(crate) fn explain(
+        error: helm_dg::Error,
+        equation: &helm_problem::Equation,
+        limit: u64,
+    ) -> Self {
+        match error {
+            helm_dg::Error::Problem(error) => Error::Problem(error),
+            helm_dg::Error::Memory { needed } => {
+                Error::Memory { needed, limit, wavelengths: equation.wavelengths_across() }
+            }
+            helm_dg::Error::Sparse(_) if is_closed(equation) => Error::Resonance(equation.omega()),
+            error => Error::numerical(error),
+        }
+    }
+
+    pub(crate) fn numerical(error: impl std::error::Error) -> Self {
+        Error::Numerical(error.to_string())
+    }
+}
+
+/// Whether no energy can leave the domain.
+pub(crate) fn is_closed(equation: &helm_problem::Equation) -> bool {
+    equation.problem().boundary.iter().all(|condition| condition.reflection().is_some())
+}

@@ -1,0 +1,98 @@
+//! The fields that the methods return, and distances between fields.
+
+use helm_dg::{continuous, discontinuous};
+use helm_mesh::{Point, Rectangle};
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use crate::Method;
+
+/// Receivers that hear less than this share of the field's mean level are judged against that
+/// share, or a line of them on a null could never meet a relative tolerance.
+const QUIET: f64 = 0.03;
+
+/// Every shot's field, in the `exp(+iωt)` convention.
+pub(crate) enum Field {
+    Continuous(continuous::Field),
+    Discontinuous(Vec<discontinuous::Field>),
+}
+
+/// What a method returns.
+pub(crate) struct Outcome {
+    pub method: Method,
+    pub field: Field,
+    /// The relative error of the worst shot.
+    pub estimate: f64,
+    pub notes: Vec<String>,
+}
+
+pub(crate) const NAN: Complex64 = Complex64::new(f64::NAN, f64::NAN);
+
+impl Field {
+    /// Not finite on a point source, or outside the domain.
+    pub fn value(&self, shot: usize, point: Point) -> Complex64 {
+        let value = match self {
+            Field::Continuous(field) => field.value(shot, point),
+            Field::Discontinuous(fields) => fields[shot].value(point),
+        };
+        value.filter(|value| value.is_finite()).unwrap_or(NAN)
+    }
+
+    /// The size of the largest system that was solved.
+    pub fn unknowns(&self) -> usize {
+        match self {
+            Field::Continuous(field) => field.unknowns(),
+            Field::Discontinuous(fields) => {
+                fields.iter().map(|field| field.unknowns()).max().unwrap_or(0)
+            }
+        }
+    }
+}
+
+/// Points that fill a rectangle evenly without forming a lattice, so that their mean is a fair
+/// integral of any field whatever its mesh or wavelength: Roberts' sequence.
+pub(crate) fn scattered(domain: Rectangle, count: usize) -> Vec<Point> {
+    const PLASTIC: f64 = 1.324_717_957_244_746;
+    let steps = [PLASTIC.recip(), PLASTIC.powi(-2)];
+    let point = |n: usize| {
+        [0, 1]
+            .map(|axis| domain.coordinate(axis, 2.0 * (0.5 + steps[axis] * n as f64).fract() - 1.0))
+    };
+    (1..=count).map(point).collect()
+}
+
+/// Root mean squares over some points, leaving out any where a field is not finite.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Comparison {
+    pub difference: f64,
+    pub size: f64,
+}
+
+impl Comparison {
+    /// `pairs` gives, for some points, the values to be judged and those of the better field.
+    pub fn at(points: &[Point], pairs: impl Fn(&[Point]) -> Vec<[Complex64; 2]> + Sync) -> Self {
+        let squares = |chunk: &[Point]| {
+            let finite =
+                pairs(chunk).into_iter().filter(|pair| pair.iter().all(|value| value.is_finite()));
+            finite.fold((0.0, 0.0), |sums, [found, better]| {
+                (sums.0 + (found - better).norm_sqr(), sums.1 + better.norm_sqr())
+            })
+        };
+        let chunks: Vec<(f64, f64)> = points.par_chunks(256).map(squares).collect();
+        let root_mean = |sum: f64| (sum / points.len().max(1) as f64).sqrt();
+        Self {
+            difference: root_mean(chunks.iter().map(|sums| sums.0).sum()),
+            size: root_mean(chunks.iter().map(|sums| sums.1).sum()),
+        }
+    }
+
+    pub fn relative(self) -> f64 {
+        if self.difference == 0.0 { 0.0 } else { self.difference / self.size }
+    }
+
+    /// The larger relative error: this one over the domain, or that at the receivers.
+    pub fn with_receivers(self, receivers: Comparison) -> f64 {
+        self.relative()
+            .max(Self { size: receivers.size.max(QUIET * self.size), ..receivers }.relative())
+    }
+}

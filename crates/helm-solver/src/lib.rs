@@ -1,0 +1,64 @@
+//! Solves 2D Helmholtz problems to a stated tolerance. This is the library's front door.
+//!
+//! State a [`Problem`], call [`solve`], and sample the [`Solution`]. It carries an estimate of its
+//! error, and says whether that meets the tolerance. This crate reads no files and prints nothing.
+//!
+//! ```
+//! use helm_solver::{Medium, Options, Problem, Rectangle, Source, solve};
+//!
+//! let domain = Rectangle::new([-0.5, 0.5], [-0.5, 0.5])?;
+//! let problem = Problem::new(domain, Medium::uniform(1.0)).with_source(Source::point([0.0, 0.0]));
+//! let solution = solve(&problem, 50.0, &Options::default())?;
+//! assert!(solution.meets_tolerance());
+//! let value = solution.sample(0, &[[0.2, 0.0]])?[0];
+//! assert!((value.re + 0.013918).abs() < 1e-4 && (value.im - 0.061484).abs() < 1e-4);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod error;
+mod field;
+mod options;
+mod polynomial;
+pub mod ray;
+mod solution;
+mod stopwatch;
+
+pub use helm_dg::{Progress, Silent};
+pub use helm_mesh::{Point, Rectangle, Side};
+pub use helm_problem::{
+    Condition, Convention, Function, Grid, Interpolation, Medium, Problem, Shot, Source,
+};
+pub use num_complex::Complex64;
+
+pub use error::Error;
+pub use options::{Learner, Method, Options};
+pub use solution::Solution;
+
+use helm_problem::Equation;
+use stopwatch::Stopwatch;
+
+/// Solves every shot of the problem at the angular frequency `omega`.
+///
+/// A field that misses the tolerance is still returned: ask [`Solution::meets_tolerance`].
+pub fn solve(problem: &Problem, omega: f64, options: &Options) -> Result<Solution, Error> {
+    solve_with_progress(problem, omega, options, &Silent)
+}
+
+/// [`solve`], telling `progress` how it is getting on.
+pub fn solve_with_progress(
+    problem: &Problem,
+    omega: f64,
+    options: &Options,
+    progress: &dyn Progress,
+) -> Result<Solution, Error> {
+    let stopwatch = Stopwatch::new(progress);
+    let equation = Equation::new(problem, omega)?;
+    let options = options.checked(problem)?;
+    let outcome = match options.method {
+        Method::Auto | Method::Polynomial => {
+            polynomial::solve(&equation, &options, &stopwatch)?.into()
+        }
+        Method::Ray => ray::solve(&equation, &options, &stopwatch)?,
+    };
+    Solution::new(equation, &options, outcome, stopwatch)
+}

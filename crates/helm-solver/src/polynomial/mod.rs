@@ -1,0 +1,180 @@
+//! The polynomial method: solve, refine, solve again, until two fields in a row agree.
+
+mod plan;
+mod refine;
+
+use helm_dg::continuous::{self, Partition};
+use helm_dg::{Budget, Progress};
+use helm_problem::Equation;
+
+use crate::error::is_closed;
+use crate::field::{Comparison, Field, NAN, Outcome};
+use crate::{Error, Method, Options};
+use refine::Indicators;
+
+/// The share of the tolerance left to layers, quadrature and the linear solver in the first solve.
+/// It tightens with each refinement, so that their errors show in the differences too.
+const FIRST_ACCURACY: f64 = 0.1;
+/// The finer field's error is never put below this share of its distance from the coarser one.
+const LEAST_SHARE: f64 = 0.3;
+/// Refinement ends when this many rounds in a row have not halved the estimate.
+const PATIENCE: usize = 3;
+
+/// A field and its estimated error.
+pub(crate) struct Adapted {
+    pub field: continuous::Field,
+    pub estimate: f64,
+    /// Why it stopped short of the tolerance.
+    pub note: Option<String>,
+}
+
+impl From<Adapted> for Outcome {
+    fn from(Adapted { field, estimate, note }: Adapted) -> Self {
+        Outcome {
+            method: Method::Polynomial,
+            field: Field::Continuous(field),
+            estimate,
+            notes: note.into_iter().collect(),
+        }
+    }
+}
+
+/// One solve, with what the next step needs to know of it.
+struct Level {
+    field: continuous::Field,
+    norms: Vec<f64>,
+    indicators: Indicators,
+}
+
+struct Run<'a> {
+    equation: &'a Equation,
+    options: &'a Options,
+    progress: &'a dyn Progress,
+}
+
+pub(crate) fn solve(
+    equation: &Equation,
+    options: &Options,
+    progress: &dyn Progress,
+) -> Result<Adapted, Error> {
+    let run = Run { equation, options, progress };
+    match run.adapt(plan::first(equation, options, false)?) {
+        // A block of cells can resonate on its own, which defeats the elimination. Others will not.
+        Err(Error::Numerical(_)) => run.adapt(plan::first(equation, options, true)?),
+        result => result,
+    }
+}
+
+impl Run<'_> {
+    fn adapt(&self, first: Partition) -> Result<Adapted, Error> {
+        let tolerance = self.options.tolerance;
+        let (mut level, mut estimates) = (self.level(&first, 0, 0)?, Vec::<f64>::new());
+        loop {
+            let finer = level.indicators.refine(
+                level.field.partition(),
+                estimates.last().copied(),
+                tolerance,
+            );
+            let next = match self.level(&finer, estimates.len() as i32 + 1, level.field.bytes()) {
+                Err(Error::Memory { needed, .. }) => {
+                    return self.out_of_memory(level, estimates.last().copied(), needed);
+                }
+                result => result?,
+            };
+            let estimate = self.estimate(&level, &next);
+            if std::env::var_os("HELM_TRACE").is_some() {
+                eprintln!(
+                    "level {} -> {} cells {} deg {:?}: ind {:.2e} -> {:.2e} est {estimate:.2e}",
+                    level.field.unknowns(),
+                    next.field.unknowns(),
+                    finer.mesh().cell_count(),
+                    finer.degrees(finer.mesh().cell_count() / 2),
+                    level.indicators.total(),
+                    next.indicators.total()
+                );
+            }
+            if estimate <= tolerance {
+                return Ok(Adapted { field: next.field, estimate, note: None });
+            }
+            if estimates.len() >= PATIENCE
+                && estimates[..=estimates.len() - PATIENCE].iter().any(|&old| estimate > 0.5 * old)
+            {
+                if estimate > 0.1 && is_closed(self.equation) {
+                    return Err(Error::Resonance(self.equation.omega()));
+                }
+                let note = "refinement no longer lowers the error: rounding has been reached, or the \
+                            data is too singular; loosen the tolerance, or smooth the data";
+                return Ok(Adapted { field: next.field, estimate, note: Some(note.into()) });
+            }
+            estimates.push(estimate);
+            level = next;
+        }
+    }
+
+    /// Solves on a partition while `held` bytes are in use elsewhere.
+    fn level(&self, partition: &Partition, round: i32, held: u64) -> Result<Level, Error> {
+        let mut budget =
+            Budget::new(FIRST_ACCURACY * self.options.tolerance.min(1e-2) * 0.4f64.powi(round));
+        (budget.memory, budget.reach) =
+            (self.options.memory.saturating_sub(held), 1.3f64.powi(round));
+        let field = continuous::solve(self.equation, partition, &budget, self.progress)
+            .map_err(|error| Error::explain(error, self.equation, self.options.memory))?;
+        self.progress.stage("estimate");
+        let norms = field.norms();
+        if !norms.iter().all(|&norm| norm == 0.0 || (1e-140..1e140).contains(&norm)) {
+            return Err(Error::Range);
+        }
+        Ok(Level { indicators: Indicators::new(self.equation, &field, &norms), field, norms })
+    }
+
+    /// The relative distance between two levels, in the worst shot.
+    fn distance(&self, coarse: &Level, fine: &Level) -> f64 {
+        let shot = |(shot, (difference, &size)): (usize, (f64, &f64))| {
+            let pair = |&point: &helm_mesh::Point| {
+                [coarse, fine].map(|level| level.field.value(shot, point).unwrap_or(NAN))
+            };
+            let receivers =
+                Comparison::at(&self.options.receivers, |points| points.iter().map(pair).collect());
+            Comparison { difference, size }.with_receivers(receivers)
+        };
+        fine.field
+            .distances(&coarse.field)
+            .into_iter()
+            .zip(&fine.norms)
+            .enumerate()
+            .map(shot)
+            .fold(0.0, f64::max)
+    }
+
+    /// The finer level's error. If refinement cut the error by the ratio `r` by which it cut the
+    /// indicators, then at most `r / (1 - r)` of the distance is left.
+    fn estimate(&self, coarse: &Level, fine: &Level) -> f64 {
+        let ratio = (fine.indicators.total() / coarse.indicators.total()).min(0.8);
+        self.distance(coarse, fine) * (ratio / (1.0 - ratio)).max(LEAST_SHARE)
+    }
+
+    /// Keeps the last level that fitted. If it is the first, a coarser one gives its estimate.
+    fn out_of_memory(
+        &self,
+        level: Level,
+        estimate: Option<f64>,
+        needed: u64,
+    ) -> Result<Adapted, Error> {
+        let estimate = match estimate {
+            Some(estimate) => estimate,
+            None => {
+                let coarse = self.level(&plan::lowered(level.field.partition()), 0, 0)?;
+                self.estimate(&coarse, &level).max(self.distance(&coarse, &level))
+            }
+        };
+        let gigabytes = (needed + level.field.bytes()) as f64 / 1e9;
+        let note = format!(
+            "the next refinement needs about {gigabytes:.2} GB; raise the memory limit, or loosen the tolerance"
+        );
+        Ok(Adapted {
+            field: level.field,
+            estimate,
+            note: (estimate > self.options.tolerance).then_some(note),
+        })
+    }
+}

@@ -1,0 +1,156 @@
+//! The first partition, from the tolerance and the local wavelength.
+
+use helm_dg::continuous::{Partition, Refinement};
+use helm_mesh::linspace;
+use helm_problem::{Equation, Interpolation};
+use rayon::prelude::*;
+
+use super::refine::{HIGHEST_DEGREE, LOWEST_DEGREE};
+use crate::{Error, Options};
+
+/// The first cells are sized for the wave number that this share of the domain stays under. Slower
+/// parts get higher degrees, or are split.
+const TYPICAL: f64 = 0.75;
+/// Cells follow a grid's lines while they span at most this many of its intervals.
+const ALIGNED_INTERVALS: f64 = 16.0;
+/// Mesh lines stray by this share of a cell from even spacing, so that no block of cells is a whole
+/// number of half wavelengths across by the mere roundness of the user's figures.
+const JITTER: f64 = 0.02;
+/// A floor on the bytes that an unknown costs, for refusing a problem before it is meshed.
+const BYTES_PER_UNKNOWN: f64 = 700.0;
+
+/// Predicts the error of a plane wave.
+#[derive(Clone, Copy)]
+struct Model {
+    /// The phase that a wave gathers across the domain.
+    phase: f64,
+    tolerance: f64,
+}
+
+impl Model {
+    /// Whether degree `p` will do on a cell across which the wave turns by `2z`. The error is the
+    /// first Legendre term left out, plus dispersion: the square of the last one kept, per radian.
+    fn suffices(&self, p: usize, z: f64) -> bool {
+        let term = |n: usize| {
+            let series: f64 = (1..=n).map(|k| z / (2 * k + 1) as f64).product();
+            let n = n as f64;
+            (2.0 * n + 1.0).sqrt() * series * (-z * z / (4.0 * n + 6.0)).exp()
+        };
+        z < p as f64 && 0.5 * term(p + 1) + 0.03 * self.phase * term(p).powi(2) <= self.tolerance
+    }
+
+    fn degree(&self, z: f64) -> usize {
+        (LOWEST_DEGREE..=HIGHEST_DEGREE).find(|&p| self.suffices(p, z)).unwrap_or(usize::MAX)
+    }
+
+    /// The degree that balances the work inside the cells against that between them.
+    fn best_degree(&self) -> usize {
+        (7.6 - 0.5 * self.tolerance.log10()) as usize
+    }
+
+    /// The largest `z` for which the best degree suffices.
+    fn best_turn(&self) -> f64 {
+        let p = self.best_degree();
+        (0..400).map(|k| p as f64 * 0.98f64.powi(k)).find(|&z| self.suffices(p, z)).unwrap_or(1e-3)
+    }
+}
+
+/// `shifted` asks for different lines from the usual ones.
+pub(super) fn first(
+    equation: &Equation,
+    options: &Options,
+    shifted: bool,
+) -> Result<Partition, Error> {
+    let (domain, wave_number) = (equation.domain(), equation.wave_number_quantile(TYPICAL));
+    let model =
+        Model { phase: wave_number * domain.diameter(), tolerance: options.tolerance.min(0.03) };
+    let widest = domain.short_side() / 4.0;
+    let width =
+        (2.0 * model.best_turn() / wave_number).min(widest) * if shifted { 0.87 } else { 1.0 };
+    let afford = |unknowns: f64| match (unknowns * BYTES_PER_UNKNOWN) as u64 {
+        // Beyond a terabyte nothing here could finish, whatever the limit.
+        needed if needed > options.memory.min(1 << 40) => Err(helm_dg::Error::Memory { needed }),
+        _ => Ok(()),
+    };
+    let plan = || {
+        let degree = model.degree(0.5 * wave_number * width).min(HIGHEST_DEGREE);
+        afford(0.5 * domain.area() * (degree as f64 / width).powi(2))?;
+        let lines = [0, 1].map(|axis| {
+            let aligned = if shifted { None } else { aligned_lines(equation, axis, width, widest) };
+            aligned.unwrap_or_else(|| jittered_lines(domain.min[axis], domain.max[axis], width))
+        });
+        let mut partition = Partition::new(equation, lines, LOWEST_DEGREE)?;
+        loop {
+            let size = |cell: usize| -> Result<Refinement, helm_dg::Error> {
+                let wave_number = partition.wave_number(equation, cell)?;
+                let degrees =
+                    partition.cell(cell).size().map(|size| model.degree(0.5 * wave_number * size));
+                Ok(Refinement {
+                    split: degrees.iter().any(|&degree| degree >= HIGHEST_DEGREE - 1),
+                    degrees,
+                })
+            };
+            let refinements: Vec<_> = (0..partition.mesh().cell_count())
+                .into_par_iter()
+                .map(size)
+                .collect::<Result<_, _>>()?;
+            afford(
+                refinements
+                    .iter()
+                    .map(|cell| {
+                        cell.degrees.map(|p| p.min(HIGHEST_DEGREE) as f64).iter().product::<f64>()
+                    })
+                    .sum(),
+            )?;
+            partition = partition.refined(&refinements);
+            if !refinements.iter().any(|refinement| refinement.split) {
+                return Ok(partition);
+            }
+        }
+    };
+    plan().map_err(|error| Error::explain(error, equation, options.memory))
+}
+
+/// The same cells, each a degree lower.
+pub(super) fn lowered(partition: &Partition) -> Partition {
+    let lower = |cell| Refinement {
+        split: false,
+        degrees: partition.degrees(cell).map(|degree| degree - 1),
+    };
+    partition.refined(&(0..partition.mesh().cell_count()).map(lower).collect::<Vec<_>>())
+}
+
+fn jittered_lines(from: f64, to: f64, width: f64) -> Vec<f64> {
+    let count = ((to - from) / width - 1e-9).ceil() as usize;
+    let mut lines = linspace(from, to, count + 1);
+    for (index, line) in lines.iter_mut().enumerate().take(count).skip(1) {
+        *line += JITTER * (to - from) / count as f64 * (2.4 * (index * index) as f64).sin();
+    }
+    lines
+}
+
+/// Lines of a grid whose interpolant has kinks, a power of two intervals apart, so that splitting
+/// cells ends with no kink inside any.
+fn aligned_lines(equation: &Equation, axis: usize, width: f64, widest: f64) -> Option<Vec<f64>> {
+    let grid =
+        equation.medium().grid().filter(|grid| grid.interpolation() != Interpolation::Cubic)?;
+    let (spacing, from, to) =
+        (grid.spacing()[axis], equation.domain().min[axis], equation.domain().max[axis]);
+    let intervals = (width / spacing).log2().round().min((widest / spacing).log2().floor()).exp2();
+    if intervals > ALIGNED_INTERVALS {
+        return None;
+    }
+    let kinks = grid.kinks(axis, from, to).into_iter().skip((intervals as usize).saturating_sub(1));
+    // A sliver at either end would cost more in rounding than its kink does in accuracy.
+    let clear = |line: &f64| (line - from).min(to - line) > 1e-3 * width;
+    let cuts: Vec<f64> = [from]
+        .into_iter()
+        .chain(kinks.step_by((intervals as usize).max(1)).filter(clear))
+        .chain([to])
+        .collect();
+    let pieces = |cut: &[f64]| {
+        let count = if intervals < 1.0 { ((cut[1] - cut[0]) / width).ceil() as usize } else { 1 };
+        linspace(cut[0], cut[1], count + 1).into_iter().skip(1)
+    };
+    Some([from].into_iter().chain(cuts.windows(2).flat_map(pieces)).collect())
+}

@@ -1,0 +1,100 @@
+//! Decides from a field's Legendre coefficients where it needs more.
+
+use helm_dg::continuous::{Field, Partition, Refinement};
+use helm_problem::Equation;
+use rayon::prelude::*;
+
+/// Fewer coefficients than these would show no rate of decay.
+pub(super) const LOWEST_DEGREE: usize = 4;
+/// Beyond this a cell is split, because its work grows as the sixth power of its degree.
+pub(super) const HIGHEST_DEGREE: usize = 17;
+/// Each refinement aims to cut the indicators by a factor between these. It must cut them well, or
+/// the distance between two fields would say little about their errors.
+const REDUCTION: [f64; 2] = [0.05, 0.45];
+/// An error this far under what matters leaves its cell as it is.
+const NEGLIGIBLE: f64 = 0.03;
+
+/// What one cell's coefficients show along one axis.
+#[derive(Clone, Copy)]
+struct Tail {
+    /// The cell's part in the relative error, measured in energy, as pollution is.
+    error: f64,
+    /// The first missing term against the cell's own field.
+    local: f64,
+    /// The ratio of one coefficient to the one before.
+    decay: f64,
+}
+
+pub(super) struct Indicators {
+    tails: Vec<[Tail; 2]>,
+}
+
+impl Indicators {
+    /// `norms` are the root mean squares of the shots, which count alike.
+    pub fn new(equation: &Equation, field: &Field, norms: &[f64]) -> Self {
+        let (domain, partition) = (equation.domain(), field.partition());
+        let weight =
+            |&norm: &f64| if norm > 0.0 { norm.powi(-2) / norms.len() as f64 } else { 0.0 };
+        let weights: Vec<f64> = norms.iter().map(weight).collect();
+        let wave_number = equation.wave_number_quantile(0.5).max(3.0 / domain.short_side());
+        let tails = |cell: usize| {
+            let (shape, spectrum) = (partition.cell(cell), field.spectrum(cell, &weights));
+            [0, 1].map(|axis| {
+                // Coefficients go in pairs, because symmetry can empty every other one.
+                let (squares, p) = (&spectrum[axis], spectrum[axis].len() - 1);
+                let [last, before] = [p, p - 2].map(|top| (squares[top] + squares[top - 1]).sqrt());
+                let decay =
+                    if last < before { (last / before).sqrt().clamp(0.1, 0.8) } else { 0.8 };
+                let (missing, steepness) =
+                    (last * decay * decay, 2.0 * p as f64 / (wave_number * shape.size()[axis]));
+                let error = missing * (shape.area() / domain.area()).sqrt() * steepness.hypot(1.0);
+                Tail { error, local: missing / squares.iter().sum::<f64>().sqrt(), decay }
+            })
+        };
+        Self { tails: (0..partition.mesh().cell_count()).into_par_iter().map(tails).collect() }
+    }
+
+    /// The root sum of squares of the errors, each capped at `cap`.
+    fn capped(&self, cap: f64) -> f64 {
+        self.tails.iter().flatten().map(|tail| tail.error.min(cap).powi(2)).sum::<f64>().sqrt()
+    }
+
+    pub fn total(&self) -> f64 {
+        self.capped(f64::INFINITY)
+    }
+
+    /// The next partition, for a field with the given estimated error, if it has one yet.
+    pub fn refine(
+        &self,
+        partition: &Partition,
+        estimate: Option<f64>,
+        tolerance: f64,
+    ) -> Partition {
+        let reduction = estimate
+            .map_or(1.0, |estimate| (tolerance / estimate).powf(0.7))
+            .clamp(REDUCTION[0], REDUCTION[1]);
+        // The cap that the worst cells must come down to, by bisection on its logarithm.
+        let (total, mut range) = (self.total(), [1e-9f64, 1.0]);
+        for _ in 0..12 {
+            let middle = (range[0] * range[1]).sqrt();
+            range[usize::from(self.capped(middle * total) > reduction * total)] = middle;
+        }
+        let cap = range[1] * total;
+        let refinement = |(cell, tails): (usize, &[Tail; 2])| {
+            let now = partition.degrees(cell);
+            let degrees = [0, 1].map(|axis| {
+                let Tail { error, local, decay } = tails[axis];
+                let least = estimate.is_none()
+                    || error > NEGLIGIBLE * cap
+                    || local > NEGLIGIBLE * tolerance;
+                let steps = ((cap / error).ln() / decay.ln()).round().min(8.0) as usize;
+                now[axis] + steps.max(least.into())
+            });
+            let split = degrees.iter().any(|&degree| degree > HIGHEST_DEGREE);
+            let halved =
+                |degree: usize| (degree * 5 / 8 + 1).clamp(LOWEST_DEGREE, HIGHEST_DEGREE - 4);
+            Refinement { split, degrees: if split { degrees.map(halved) } else { degrees } }
+        };
+        partition.refined(&self.tails.iter().enumerate().map(refinement).collect::<Vec<_>>())
+    }
+}

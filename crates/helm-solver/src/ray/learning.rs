@@ -1,0 +1,107 @@
+//! Probe solves, and the rays learned from them.
+
+use helm_dg::Progress;
+use helm_mesh::Point;
+use helm_problem::Equation;
+use helm_rays::joint::{self, JointFit, SECOND_FREQUENCY, Windows};
+use helm_rays::{Probe, RayField};
+
+use crate::field::NAN;
+use crate::stopwatch::Within;
+use crate::{Error, Options, polynomial};
+
+/// Under this phase across the domain, a probe cannot tell four rays apart.
+const LEAST_PHASE: f64 = 20.0;
+/// Errors in the probe become errors in the angles some thirty times as large.
+const PROBE_TOLERANCE: f64 = 3e-6;
+/// The probe frequency doubles, at most this often, while rays are crowded or missing.
+const DOUBLINGS: usize = 2;
+/// The share of the windows that may be so before it does.
+const DOUBTFUL: f64 = 0.05;
+
+/// The rays of one shot.
+pub struct Learned {
+    rays: Box<dyn RayField>,
+    probe_omega: f64,
+    steps: u64,
+}
+
+impl Learned {
+    /// The highest angular frequency that was probed.
+    pub fn probe_omega(&self) -> f64 {
+        self.probe_omega
+    }
+
+    /// The most steps of damped least squares that any one fit took.
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+}
+
+impl RayField for Learned {
+    fn rays(&self, point: Point) -> Option<Vec<Point>> {
+        self.rays.rays(point)
+    }
+}
+
+/// The phase across the domain's shorter side at a typical speed: the paper's `ω`, in any units.
+pub(super) fn phase(equation: &Equation) -> f64 {
+    equation.wave_number_quantile(0.5) * equation.domain().short_side()
+}
+
+pub(super) fn learn(
+    equation: &Equation,
+    shot: usize,
+    options: &Options,
+    progress: &dyn Progress,
+) -> Result<Learned, Error> {
+    let mut probe_phase = phase(equation).sqrt().max(LEAST_PHASE);
+    let mut fit = joint_fit(equation, shot, probe_phase, options, progress)?;
+    for _ in 0..DOUBLINGS {
+        if fit.failed() + fit.crowded() <= DOUBTFUL || 2.0 * probe_phase > phase(equation) {
+            break;
+        }
+        probe_phase *= 2.0;
+        fit = joint_fit(equation, shot, probe_phase, options, progress)?;
+    }
+    Ok(Learned {
+        probe_omega: equation.omega() * probe_phase / phase(equation),
+        steps: fit.steps(),
+        rays: Box::new(fit),
+    })
+}
+
+fn joint_fit(
+    equation: &Equation,
+    shot: usize,
+    probe_phase: f64,
+    options: &Options,
+    progress: &dyn Progress,
+) -> Result<JointFit, Error> {
+    let omegas = [1.0, SECOND_FREQUENCY]
+        .map(|share| share * equation.omega() * probe_phase / phase(equation));
+    let solve = |omega| {
+        let probe = polynomial::solve(
+            &equation.probe(shot, omega)?,
+            &options.helper(PROBE_TOLERANCE),
+            &Within("probes", progress),
+        )?;
+        Ok::<_, Error>(move |point| probe.field.value(0, point).unwrap_or(NAN))
+    };
+    let fields = [solve(omegas[0])?, solve(omegas[1])?];
+    progress.stage("learning");
+    let domain = equation.domain();
+    // Rounding can put a window's edge a hair outside the domain.
+    let fields = fields.map(|field| move |point| field(domain.clamp(point)));
+    let probes = [0, 1].map(|m| Probe { omega: omegas[m], field: &fields[m] });
+    let windows =
+        Windows::new(domain, probe_phase / domain.short_side()).map_err(Error::numerical)?;
+    let slowness = |point| {
+        equation.wave_numbers(&[point]).map_or(f64::NAN, |kappa| kappa[0] / equation.omega())
+    };
+    let fit = joint::learn(&probes, &windows, &slowness, &|share| progress.advance(share));
+    if std::env::var_os("HELM_TRACE").is_some() {
+        eprintln!("probe {probe_phase} failed {} crowded {}", fit.failed(), fit.crowded());
+    }
+    Ok(fit)
+}

@@ -1,0 +1,147 @@
+//! A solved problem.
+
+use std::f64::consts::TAU;
+
+use helm_dg::Progress;
+use helm_mesh::Point;
+use helm_problem::{Equation, Problem};
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use crate::field::{Comparison, Field, Outcome, scattered};
+use crate::stopwatch::Stopwatch;
+use crate::{Error, Method, Options};
+
+/// Points at which the true error is measured. They give it to about three digits.
+const ERROR_SAMPLES: usize = 1 << 16;
+
+/// The field of every shot at one frequency, and how good it is.
+pub struct Solution {
+    equation: Equation,
+    field: Field,
+    method: Method,
+    tolerance: f64,
+    estimate: f64,
+    error: Option<f64>,
+    notes: Vec<String>,
+    stages: Vec<(&'static str, f64)>,
+}
+
+/// The relative L2 error of a one-shot field against the problem's exact solution, if it has one.
+pub(crate) fn true_error(equation: &Equation, field: &Field) -> Option<f64> {
+    let problem = equation.problem();
+    let exact = problem.exact.as_ref()?;
+    let comparison = Comparison::at(&scattered(problem.domain, ERROR_SAMPLES), |points| {
+        let pairs = points.iter().zip(exact.values(points, equation.omega()));
+        pairs.map(|(&point, u)| [field.value(0, point), problem.convention.convert(u)]).collect()
+    });
+    // An exact solution that is zero or nowhere finite is no measure of anything.
+    Some(if comparison.size > 0.0 { comparison.relative() } else { f64::INFINITY })
+}
+
+pub(crate) fn check_shot(equation: &Equation, shot: usize) -> Result<(), Error> {
+    match equation.shot_count() {
+        count if shot < count => Ok(()),
+        count => Err(Error::Unknown {
+            what: "shot",
+            name: shot.to_string(),
+            choices: format!("0 to {}", count - 1),
+        }),
+    }
+}
+
+impl Solution {
+    pub(crate) fn new(
+        equation: Equation,
+        options: &Options,
+        outcome: Outcome,
+        stopwatch: Stopwatch,
+    ) -> Result<Self, Error> {
+        let Outcome { method, field, estimate, mut notes } = outcome;
+        if equation.problem().exact.is_some() {
+            stopwatch.stage("true error");
+        }
+        let (error, tolerance) = (true_error(&equation, &field), options.tolerance);
+        if let Some(error) = error.filter(|&error| error > tolerance.max(10.0 * estimate)) {
+            notes.push(format!(
+                "the field differs from `exact` by {error:.1e}, far more than its estimated error; \
+                 `exact` probably does not solve this equation with these sources and sides"
+            ));
+        }
+        let spread = equation.background_spread();
+        if spread * TAU * equation.wavelengths_across() > tolerance {
+            notes.push(format!(
+                "the speed on the boundary varies by {spread:.1e} of itself, which the plane wave \
+                 ignores outside the domain; enlarge the domain if that matters"
+            ));
+        }
+        Ok(Self {
+            equation,
+            field,
+            method,
+            tolerance,
+            estimate,
+            error,
+            notes,
+            stages: stopwatch.stop(),
+        })
+    }
+
+    /// The problem that was solved. It has at least one shot.
+    pub fn problem(&self) -> &Problem {
+        self.equation.problem()
+    }
+
+    /// The angular frequency.
+    pub fn omega(&self) -> f64 {
+        self.equation.omega()
+    }
+
+    /// A shot's field at points of the domain, in the problem's time convention. Exactly on a point
+    /// source, where the field is infinite, it is NaN.
+    pub fn sample(&self, shot: usize, points: &[Point]) -> Result<Vec<Complex64>, Error> {
+        check_shot(&self.equation, shot)?;
+        let problem = self.problem();
+        let value = |&point: &Point| {
+            let point = problem.inside(point, || "the point".into())?;
+            Ok(problem.convention.convert(self.field.value(shot, point)))
+        };
+        points.par_iter().with_min_len(64).map(value).collect()
+    }
+
+    /// The method that gave the field; never [`Method::Auto`].
+    pub fn method(&self) -> Method {
+        self.method
+    }
+
+    /// The number of unknowns, absorbing layers included.
+    pub fn unknowns(&self) -> usize {
+        self.field.unknowns()
+    }
+
+    /// The estimated relative L2 error of the worst shot, over the domain or at the receivers,
+    /// whichever is larger. It owes nothing to an exact solution.
+    pub fn estimated_error(&self) -> f64 {
+        self.estimate
+    }
+
+    /// Whether the estimated error is within the tolerance.
+    pub fn meets_tolerance(&self) -> bool {
+        self.estimate <= self.tolerance
+    }
+
+    /// The relative L2 error against [`Problem::exact`], if that was given.
+    pub fn error(&self) -> Option<f64> {
+        self.error
+    }
+
+    /// Sentences that the user should read: why a tolerance was missed, or what looks amiss.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// The seconds spent in each stage, in the order in which the stages first ran.
+    pub fn stages(&self) -> &[(&'static str, f64)] {
+        &self.stages
+    }
+}
