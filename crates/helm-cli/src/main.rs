@@ -12,6 +12,11 @@ use clap::Parser;
 
 use arguments::Command;
 
+/// Fronts and elements are many short-lived blocks, for which the system's allocator keeps going
+/// back to the kernel.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// How a command that ran to its end turned out.
 enum Outcome {
     Done,

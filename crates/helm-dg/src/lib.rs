@@ -26,6 +26,8 @@ pub mod continuous;
 mod dense;
 pub mod discontinuous;
 
+use helm_sparse::Dissection;
+
 /// What a solve must achieve, and what it may spend.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -45,8 +47,11 @@ impl Budget {
         Self { accuracy: accuracy.clamp(1e-14, 0.1), memory: u64::MAX, reach: 1.0 }
     }
 
-    fn afford(&self, needed: u64) -> Result<(), Error> {
-        if needed <= self.memory { Ok(()) } else { Err(Error::Memory { needed }) }
+    /// Plans the factorisation to fit beside `other` bytes.
+    fn afford(&self, dissection: Dissection, other: u64) -> Result<Dissection, Error> {
+        let dissection = dissection.fit_within(self.memory.saturating_sub(other));
+        let needed = dissection.bytes() + other;
+        if needed <= self.memory { Ok(dissection) } else { Err(Error::Memory { needed }) }
     }
 
     /// The relative residual to ask of the linear solver, which leaves room for amplification.

@@ -5,6 +5,8 @@ use crate::{Error, Pattern, Precision, Symmetry};
 /// Elements whose sizes add up to no more than this share a front. Larger fronts waste arithmetic
 /// on zeros; smaller ones spend their time in overhead.
 const LEAF_SIZE: usize = 128;
+/// Recomputing subtrees of more pivots than this would cost a solve as much as a factorisation.
+const LARGEST_RECOMPUTED: usize = 16_384;
 
 /// Consecutive rows of an element or of a child's update, and where they go in a front.
 #[derive(Clone, Copy, Debug)]
@@ -47,6 +49,8 @@ pub struct Dissection {
     pub(crate) order: Vec<usize>,
     /// The inverse of `order`.
     pub(crate) rank: Vec<usize>,
+    /// Subtrees with fewer pivots than this do not keep their factors.
+    pub(crate) kept_from: usize,
 }
 
 impl Dissection {
@@ -68,7 +72,7 @@ impl Dissection {
             rank[block] = place;
         }
         root.link(&pattern, &rank);
-        Ok(Self { pattern, symmetry, precision, root, order, rank })
+        Ok(Self { pattern, symmetry, precision, root, order, rank, kept_from: 0 })
     }
 
     /// The pattern that was ordered.
@@ -76,12 +80,26 @@ impl Dissection {
         &self.pattern
     }
 
+    /// Brings [`Dissection::bytes`] down to `limit` if it can. The smallest subtrees then give up
+    /// their factors, and each solve computes them again: they hold much of the memory, but little
+    /// of the arithmetic.
+    pub fn fit_within(mut self, limit: u64) -> Self {
+        while self.bytes() > limit
+            && self.kept_from < LARGEST_RECOMPUTED.min(self.root.subtree_pivots / 64)
+        {
+            self.kept_from = (2 * self.kept_from).max(32);
+        }
+        self
+    }
+
     /// About how many bytes the elements, the factors and the work space take together.
     pub fn bytes(&self) -> u64 {
         let couplings = if self.symmetry == Symmetry::Symmetric { 1 } else { 2 };
         let (mut factors, mut largest, mut nodes) = (0, 0, 0);
         self.root.visit(&mut |node| {
-            factors += node.pivots * (node.pivots + couplings * node.border);
+            if node.subtree_pivots >= self.kept_from {
+                factors += node.pivots * (node.pivots + couplings * node.border) + 60;
+            }
             largest = largest.max((node.pivots + node.border).pow(2));
             nodes += 1;
         });
@@ -90,7 +108,7 @@ impl Dissection {
             .map(|element| 16 * pattern.width(pattern.blocks(element)).pow(2) + 96)
             .sum();
         let scalar = if self.precision == Precision::Single { 8 } else { 16 };
-        (elements + 800 * nodes + scalar * (factors + 3 * largest)) as u64
+        (elements + 500 * nodes + scalar * (factors + 3 * largest)) as u64
     }
 }
 

@@ -5,7 +5,7 @@ use num_complex::{Complex32, Complex64};
 use rayon::prelude::*;
 
 use crate::front::{Elimination, Factor, Scalar, subtract_product};
-use crate::substitution::substitute;
+
 use crate::{Dissection, Error, Precision};
 
 /// When refinement stalls short of its target, a relative residual up to this is still a solution.
@@ -49,8 +49,12 @@ impl Factorisation {
         let mut total = 0.0;
         root.visit(&mut |node| total += node.work());
         let finished = |work: f64| progress(work / total);
-        let elimination =
-            Elimination { dissection: &dissection, elements: &elements, finished: &finished };
+        let elimination = Elimination {
+            dissection: &dissection,
+            elements: &elements,
+            kept_from: dissection.kept_from,
+            finished: &finished,
+        };
         let factors = match dissection.precision {
             Precision::Single => Factors::Single(elimination.run(root, 0).0),
             Precision::Double => Factors::Double(elimination.run(root, 0).0),
@@ -99,7 +103,8 @@ impl Factorisation {
         residual: &[Complex64],
         solution: &mut [Complex64],
     ) {
-        let Dissection { pattern, root, order, .. } = &self.dissection;
+        let Self { dissection, elements, .. } = self;
+        let Dissection { pattern, order, .. } = dissection;
         let size = pattern.size();
         // Unit columns stay within the range of single precision whatever the user's units.
         let scales: Vec<f64> =
@@ -108,8 +113,7 @@ impl Factorisation {
         for (column, scale) in residual.chunks(size).zip(&scales) {
             values.extend(pattern.expand(order).map(|row| T::narrow(column[row] / scale)));
         }
-        substitute(
-            root,
+        Elimination { dissection, elements, kept_from: 0, finished: &|_| () }.substitute(
             factor,
             MatMut::from_column_major_slice_mut(&mut values, size, scales.len()),
         );

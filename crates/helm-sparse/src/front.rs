@@ -98,7 +98,8 @@ pub(crate) struct Factor<T> {
     pub response: Dense<T>,
     /// `C`, unless it is the transpose of `B`.
     pub coupling: Option<Dense<T>>,
-    pub children: Option<Box<[Factor<T>; 2]>>,
+    /// `None` at a leaf, and for a child that did not keep its factors.
+    pub children: [Option<Box<Factor<T>>>; 2],
 }
 
 impl<T: Scalar> Factor<T> {
@@ -180,8 +181,13 @@ impl<T: Scalar> Front<T> {
             MemStack::new(&mut scratch),
             Default::default(),
         );
-        let mut factor =
-            Factor { lu: a, rows, response: Dense::zeros(0, 0), coupling: None, children: None };
+        let mut factor = Factor {
+            lu: a,
+            rows,
+            response: Dense::zeros(0, 0),
+            coupling: None,
+            children: [None, None],
+        };
         if symmetric {
             factor.response = factor.divide(c.view().transpose(), par);
             let (response, minus) = (factor.response.view(), T::narrow((-1.0).into()));
@@ -209,6 +215,8 @@ impl<T: Scalar> Front<T> {
 pub(crate) struct Elimination<'a> {
     pub dissection: &'a Dissection,
     pub elements: &'a [Vec<Complex64>],
+    /// Subtrees with fewer pivots than this give up their factors.
+    pub kept_from: usize,
     /// Hears the [`Node::work`] of each finished front.
     pub finished: &'a (dyn Fn(f64) + Sync),
 }
@@ -229,7 +237,7 @@ impl Elimination<'_> {
                         T::narrow,
                     );
                 }
-                (front, None)
+                (front, [None, None])
             }
             Parts::Children(children) => {
                 let below = |index: usize| self.run::<T>(&children[index], depth + 1);
@@ -238,7 +246,10 @@ impl Elimination<'_> {
                 for (child, update) in children.iter().zip([low.1, high.1]) {
                     front.add(&child.runs, &update.values, |value| value);
                 }
-                (front, Some(Box::new([low.0, high.0])))
+                let kept = |child: &Node, factor| {
+                    (child.subtree_pivots >= self.kept_from).then(|| Box::new(factor))
+                };
+                (front, [kept(&children[0], low.0), kept(&children[1], high.0)])
             }
         };
         let (factor, update) = front.eliminate(parallelism(depth));

@@ -45,12 +45,17 @@ fn grid(
 fn agrees_with_faer() {
     for side in [1, 2, 7, 30] {
         for symmetry in [Symmetry::General, Symmetry::Symmetric] {
-            for precision in [Precision::Single, Precision::Double] {
+            for (precision, limit) in [
+                (Precision::Single, u64::MAX),
+                (Precision::Double, u64::MAX),
+                (Precision::Double, 0),
+            ] {
                 let (pattern, elements, matrix) = grid(side, symmetry);
                 let (size, mut rng) = (pattern.size(), fastrand::Rng::with_seed(1));
                 let right: Vec<_> = (0..3 * size).map(|_| random(&mut rng)).collect();
                 let done = Mutex::new(0.0);
-                let dissection = Dissection::new(pattern, symmetry, precision).unwrap();
+                let dissection =
+                    Dissection::new(pattern, symmetry, precision).unwrap().fit_within(limit);
                 let factors = Factorisation::new(dissection, elements, &|share| {
                     *done.lock().unwrap() += share
                 });
@@ -79,6 +84,15 @@ fn memory_grows_as_n_log_n() {
     // A banded ordering would grow eightfold with each doubling.
     assert!(megabytes[2] < 5.0 * megabytes[1]);
     insta::assert_snapshot!(format!("{megabytes:.0?}"));
+}
+
+#[test]
+fn recomputing_subtrees_saves_memory() {
+    let whole =
+        Dissection::new(grid(64, Symmetry::General).0, Symmetry::General, Precision::Double)
+            .unwrap();
+    let limit = whole.bytes() * 9 / 10;
+    assert!(whole.fit_within(limit).bytes() <= limit);
 }
 
 fn factorise(element: [f64; 4]) -> Factorisation {

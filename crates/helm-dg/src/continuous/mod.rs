@@ -42,7 +42,8 @@ pub fn solve(
     let dissection =
         Dissection::new(skeleton.pattern(&data)?, Symmetry::Symmetric, Precision::Double)?;
     let (size, shots) = (dissection.pattern().size(), equation.shot_count());
-    budget.afford(dissection.bytes() + (5 * 16 * size * shots) as u64 + partition.bytes(shots))?;
+    let dissection =
+        budget.afford(dissection, (5 * 16 * size * shots) as u64 + partition.bytes(shots))?;
 
     let count = region.mesh().cell_count();
     let assemble = |cell| {

@@ -131,8 +131,10 @@ fn solve_with(
         pattern.push(&blocks(element), position)?;
     }
     let dissection = Dissection::new(pattern, Symmetry::General, precision)?;
-    let (pattern, count) = (dissection.pattern(), mesh.cell_count() + faces.len());
-    budget.afford(dissection.bytes() + 100 * pattern.size() as u64 + 100 * count as u64)?;
+    let (size, count) = (dissection.pattern().size(), mesh.cell_count() + faces.len());
+    // The vectors of the solve, and the meshes, spaces and particular solutions of the cells.
+    let dissection = budget.afford(dissection, (100 * size + 900 * mesh.cell_count()) as u64)?;
+    let pattern = dissection.pattern();
 
     let (mut matrices, mut right) =
         (Vec::with_capacity(count), vec![Complex64::ZERO; pattern.size()]);

@@ -7,140 +7,187 @@ use super::functions::Binary;
 use super::graph::{Graph, Id, Node};
 
 /// Points evaluated together: enough to hide the interpreter, few enough to stay in the cache.
-const BATCH: usize = 128;
+const BATCH: usize = 64;
 
-/// The nodes of one formula, in order; the last is its value.
+/// A node whose operands are registers.
+#[derive(Clone, Copy, Debug)]
+struct Step {
+    node: Node,
+    result: usize,
+    /// Whether it depends on the position.
+    varies: bool,
+}
+
+/// The steps of one formula, in order; the last gives its value.
 #[derive(Clone, Debug)]
 pub(super) struct Program {
-    nodes: Vec<Node>,
-    /// Whether each node depends on the position.
-    varies: Vec<bool>,
+    steps: Vec<Step>,
+    registers: usize,
 }
 
 /// One node's values on a batch.
+#[derive(Default)]
 struct Register<'a> {
     re: &'a mut [f64],
-    /// All zero while `real`.
+    /// All zero unless `complex`.
     im: &'a mut [f64],
-    real: bool,
+    complex: bool,
 }
 
 impl Register<'_> {
-    #[inline]
-    fn get(&self, k: usize) -> Complex64 {
-        Complex64::new(self.re[k], self.im[k])
-    }
-
-    #[inline]
-    fn set_complex(&mut self, count: usize, value: impl Fn(usize) -> Complex64) {
-        for (k, (re, im)) in self.re[..count].iter_mut().zip(&mut self.im[..count]).enumerate() {
-            Complex64 { re: *re, im: *im } = value(k);
-        }
-        self.real = self.im[..count].iter().fold(true, |real, &im| real & (im == 0.0));
-    }
-
-    /// Returns whether every value is a number.
-    #[inline]
-    fn set_real(&mut self, values: impl Iterator<Item = f64>) -> bool {
-        if !self.real {
-            self.im.fill(0.0);
-            self.real = true;
-        }
-        self.re.iter_mut().zip(values).fold(true, |numbers, (re, value)| {
-            *re = value;
-            numbers & !value.is_nan()
-        })
+    #[inline(always)]
+    fn values(&self, count: usize) -> impl Iterator<Item = Complex64> {
+        self.re[..count].iter().zip(&self.im[..count]).map(|(&re, &im)| Complex64::new(re, im))
     }
 
     #[inline(always)]
-    fn set_binary(&mut self, function: Binary, a: &Register, b: &Register, count: usize) {
-        let reals = a.re[..count].iter().zip(&b.re[..count]).map(|(&a, &b)| function.real(a, b));
-        if !(a.real && b.real && self.set_real(reals)) {
-            self.set_complex(count, |k| function.complex(a.get(k), b.get(k)));
+    fn set_complex(&mut self, values: impl Iterator<Item = Complex64>) {
+        for ((re, im), value) in self.re.iter_mut().zip(self.im.iter_mut()).zip(values) {
+            (*re, *im) = (value.re, value.im);
         }
+        self.complex = true;
+    }
+
+    #[inline(always)]
+    fn set_real(&mut self, values: impl Iterator<Item = f64>) {
+        if std::mem::take(&mut self.complex) {
+            self.im.fill(0.0);
+        }
+        self.re.iter_mut().zip(values).for_each(|(re, value)| *re = value);
+    }
+
+    fn fill(&mut self, value: Complex64) {
+        self.re.fill(value.re);
+        self.im.fill(value.im);
+        self.complex = value.im != 0.0;
+    }
+
+    /// Inlined with a fixed `function`, this becomes two loops that the compiler vectorises.
+    #[inline(always)]
+    fn set_binary(&mut self, function: Binary, a: &Register, b: &Register, count: usize) {
+        if a.complex || b.complex {
+            self.set_complex(
+                a.values(count).zip(b.values(count)).map(|(a, b)| function.complex(a, b)),
+            );
+        } else {
+            self.set_real(
+                a.re[..count].iter().zip(&b.re[..count]).map(|(&a, &b)| function.real(a, b)),
+            );
+        }
+    }
+
+    /// Whether a real function had no real value somewhere.
+    fn left_the_reals(&self, count: usize) -> bool {
+        !self.complex && self.re[..count].iter().any(|value| value.is_nan())
     }
 }
 
 impl Program {
+    /// A register is reused once its value has been read for the last time.
     pub fn new(graph: &Graph, root: Id) -> Self {
         let ids = graph.reachable(root);
-        let (mut nodes, mut varies) = (Vec::new(), Vec::<bool>::new());
-        for &id in &ids {
-            let mut moves = matches!(graph.nodes[id], Node::Coordinate(_));
-            nodes.push(graph.nodes[id].map(|operand| {
-                let place = ids.partition_point(|&other| other < operand);
-                moves |= varies[place];
-                place
-            }));
-            varies.push(moves);
+        let place = |id: Id| ids.partition_point(|&other| other < id);
+        let mut last_use = vec![usize::MAX; ids.len()];
+        for (user, &id) in ids.iter().enumerate() {
+            graph.nodes[id].map(|operand| std::mem::replace(&mut last_use[place(operand)], user));
         }
-        Self { nodes, varies }
+        let (mut steps, mut free, mut registers) = (Vec::<Step>::new(), Vec::new(), 0);
+        for (user, &id) in ids.iter().enumerate() {
+            let result = free.pop().unwrap_or(registers);
+            registers = registers.max(result + 1);
+            let mut varies = matches!(graph.nodes[id], Node::Coordinate(_));
+            let node = graph.nodes[id].map(|operand| {
+                let source = steps[place(operand)];
+                varies |= source.varies;
+                if last_use[place(operand)] == user && !free.contains(&source.result) {
+                    free.push(source.result);
+                }
+                source.result
+            });
+            steps.push(Step { node, result, varies });
+        }
+        Self { steps, registers }
     }
 
     pub fn constant(&self) -> Option<Complex64> {
-        self.nodes.last()?.value()
+        self.steps.last()?.node.value()
     }
 
     pub fn run(&self, points: &[Point], omega: f64) -> Vec<Complex64> {
         let width = points.len().clamp(1, BATCH);
-        let mut storage = vec![0.0; 2 * width * self.nodes.len()];
+        let mut storage = vec![0.0; 2 * width * self.registers];
         let halves = storage.chunks_mut(2 * width).map(|chunk| chunk.split_at_mut(width));
         let mut registers: Vec<Register> =
-            halves.map(|(re, im)| Register { re, im, real: true }).collect();
+            halves.map(|(re, im)| Register { re, im, complex: false }).collect();
         let mut values = Vec::with_capacity(points.len());
         for batch in points.chunks(width) {
-            for (place, (&node, &varies)) in self.nodes.iter().zip(&self.varies).enumerate() {
-                let (operands, rest) = registers.split_at_mut(place);
-                if varies {
-                    step(node, batch, omega, operands, &mut rest[0]);
-                } else if values.is_empty() {
-                    step(node, &batch[..1], omega, operands, &mut rest[0]);
-                    let value = rest[0].get(0);
-                    rest[0].set_complex(width, |_| value);
+            for step in &self.steps {
+                let mut result = std::mem::take(&mut registers[step.result]);
+                apply(
+                    step.node,
+                    if step.varies { batch } else { &batch[..1] },
+                    omega,
+                    &registers,
+                    &mut result,
+                );
+                if !step.varies {
+                    result.fill(Complex64::new(result.re[0], result.im[0]));
                 }
+                registers[step.result] = result;
             }
-            values.extend((0..batch.len()).map(|k| registers[self.nodes.len() - 1].get(k)));
+            values.extend(registers[self.steps[self.steps.len() - 1].result].values(batch.len()));
         }
         values
     }
 }
 
-fn step(node: Node, points: &[Point], omega: f64, operands: &[Register], result: &mut Register) {
+fn apply(node: Node, points: &[Point], omega: f64, registers: &[Register], result: &mut Register) {
+    use Binary::{Add, Divide, Multiply, Subtract};
     let count = points.len();
     match node {
         Node::Constant(_) | Node::Omega => {
-            result.set_complex(count, |_| node.value().unwrap_or(omega.into()))
+            result.set_complex([node.value().unwrap_or(omega.into())].into_iter())
         }
-        Node::Coordinate(axis) => _ = result.set_real(points.iter().map(|point| point[axis])),
-        Node::Unary(function, a) => {
-            let a = &operands[a];
-            if !(a.real && result.set_real(a.re[..count].iter().map(|&a| function.real(a)))) {
-                result.set_complex(count, |k| function.complex(a.get(k)));
-            }
+        Node::Coordinate(axis) => result.set_real(points.iter().map(|point| point[axis])),
+        Node::Binary(Add, a, b) => result.set_binary(Add, &registers[a], &registers[b], count),
+        Node::Binary(Subtract, a, b) => {
+            result.set_binary(Subtract, &registers[a], &registers[b], count)
         }
-        // Naming the four operations gives each a loop of its own, which the compiler vectorises.
-        Node::Binary(Binary::Add, a, b) => {
-            result.set_binary(Binary::Add, &operands[a], &operands[b], count)
+        Node::Binary(Multiply, a, b) => {
+            result.set_binary(Multiply, &registers[a], &registers[b], count)
         }
-        Node::Binary(Binary::Subtract, a, b) => {
-            result.set_binary(Binary::Subtract, &operands[a], &operands[b], count)
-        }
-        Node::Binary(Binary::Multiply, a, b) => {
-            result.set_binary(Binary::Multiply, &operands[a], &operands[b], count)
-        }
-        Node::Binary(Binary::Divide, a, b) => {
-            result.set_binary(Binary::Divide, &operands[a], &operands[b], count)
+        Node::Binary(Divide, a, b) => {
+            result.set_binary(Divide, &registers[a], &registers[b], count)
         }
         Node::Binary(function, a, b) => {
-            result.set_binary(function, &operands[a], &operands[b], count)
+            let (a, b) = (&registers[a], &registers[b]);
+            result.set_binary(function, a, b, count);
+            if result.left_the_reals(count) {
+                result.set_complex(
+                    a.values(count).zip(b.values(count)).map(|(a, b)| function.complex(a, b)),
+                );
+            }
         }
-        Node::Select([condition, then, otherwise]) => {
-            result.set_complex(count, |k| match operands[condition].get(k) {
-                condition if condition.is_nan() => condition,
-                condition => {
-                    operands[if condition == Complex64::ZERO { otherwise } else { then }].get(k)
-                }
-            })
+        Node::Unary(function, a) => {
+            let a = &registers[a];
+            if !a.complex {
+                result.set_real(a.re[..count].iter().map(|&a| function.real(a)));
+            }
+            if a.complex || result.left_the_reals(count) {
+                result.set_complex(a.values(count).map(|a| function.complex(a)));
+            }
+        }
+        Node::Select(operands) => {
+            let [condition, then, otherwise] =
+                operands.map(|operand| registers[operand].values(count));
+            result.set_complex(condition.zip(then.zip(otherwise)).map(
+                |(condition, (then, otherwise))| match condition {
+                    _ if condition.is_nan() => condition,
+                    Complex64::ZERO => otherwise,
+                    _ => then,
+                },
+            ));
+            result.complex = operands.iter().any(|&operand| registers[operand].complex);
         }
     }
 }

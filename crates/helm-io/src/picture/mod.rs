@@ -14,7 +14,7 @@ use canvas::{Canvas, Failure, Scale};
 /// With fewer pixels than this to the shortest wavelength, the real part would show only moiré.
 const PIXELS_PER_WAVELENGTH: f64 = 5.0;
 /// The colours span this share of the pixels, so that a source or a focus does not dim the rest.
-const UNCLIPPED: f64 = 0.995;
+const UNCLIPPED: f64 = 0.998;
 /// Where a pixel is sampled for the modulus, whose fringes are finer than the waves.
 const SUBPIXELS: [[f64; 2]; 4] = [[0.375, 0.125], [0.875, 0.375], [0.625, 0.875], [0.125, 0.625]];
 const SOURCE_COLOUR: RGBColor = RGBColor(255, 221, 0);

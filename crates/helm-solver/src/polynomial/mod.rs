@@ -82,17 +82,6 @@ impl Run<'_> {
                 result => result?,
             };
             let estimate = self.estimate(&level, &next);
-            if std::env::var_os("HELM_TRACE").is_some() {
-                eprintln!(
-                    "level {} -> {} cells {} deg {:?}: ind {:.2e} -> {:.2e} est {estimate:.2e}",
-                    level.field.unknowns(),
-                    next.field.unknowns(),
-                    finer.mesh().cell_count(),
-                    finer.degrees(finer.mesh().cell_count() / 2),
-                    level.indicators.total(),
-                    next.indicators.total()
-                );
-            }
             if estimate <= tolerance {
                 return Ok(Adapted { field: next.field, estimate, note: None });
             }

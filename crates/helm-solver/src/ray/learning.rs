@@ -99,9 +99,5 @@ fn joint_fit(
     let slowness = |point| {
         equation.wave_numbers(&[point]).map_or(f64::NAN, |kappa| kappa[0] / equation.omega())
     };
-    let fit = joint::learn(&probes, &windows, &slowness, &|share| progress.advance(share));
-    if std::env::var_os("HELM_TRACE").is_some() {
-        eprintln!("probe {probe_phase} failed {} crowded {}", fit.failed(), fit.crowded());
-    }
-    Ok(fit)
+    Ok(joint::learn(&probes, &windows, &slowness, &|share| progress.advance(share)))
 }

@@ -1,0 +1,131 @@
+//! The output folder and the exit status.
+
+use num_complex::Complex64;
+
+use crate::{Scratch, stored};
+
+/// `-(i/4) H₀⁽²⁾(10)`, from tables.
+const HANKEL: Complex64 = Complex64::new(-0.013918, 0.061484);
+
+const SWEEP: &str = "
+frequency = [1, 2]
+domain = { x = [1000, 3000], y = [0, 500] }
+medium.speed = 1500
+source = [{ point = [1100, 100], shot = '=A1, \"north\"' }, { point = [2000, 250], amplitude = [0, 2] }]
+receivers.points = [[3000, 500], [2000, 250], [1100, 100]]
+output.grid = [7, 3]
+";
+
+#[test]
+fn both_conventions_give_the_tabulated_value() {
+    let (scratch, problem) = (Scratch::new(), stored("data/point-source.toml"));
+    let report = scratch.solve(&problem, &["--tolerance", "1e-5"]);
+    assert!(
+        (scratch.receivers()[0].3 - HANKEL).norm() < 2e-6
+            && report["error"].as_f64().unwrap() < 1e-5
+    );
+    assert_eq!(scratch.files(), ["field.npy", "field.png", "receivers.csv", "report.json"]);
+    assert!(std::fs::read(scratch.path("p.out/field.png")).unwrap().starts_with(b"\x89PNG"));
+
+    let other =
+        format!("convention = 'exp(-iwt)'\n{}", problem.replace("-i/4 * hankel2", "i/4 * hankel1"));
+    let report = scratch.solve(&other, &["--tolerance", "1e-5", "--receivers-only"]);
+    assert!(
+        (scratch.receivers()[0].3 - HANKEL.conj()).norm() < 2e-6
+            && report["error"].as_f64().unwrap() < 1e-5
+    );
+    assert_eq!(report["convention"], "exp(-iwt)");
+    assert_eq!(
+        scratch.files(),
+        ["receivers.csv", "report.json"],
+        "the old field would pass for the new one"
+    );
+}
+
+#[test]
+fn a_sweep_is_laid_out_by_frequency_shot_and_position() {
+    let scratch = Scratch::new();
+    let report = scratch.solve(SWEEP, &["--tolerance", "1e-6"]);
+    let rows = scratch.receivers();
+    let labels: Vec<_> = rows.iter().step_by(3).map(|row| (row.0, row.1.as_str())).collect();
+    assert_eq!(
+        labels,
+        [(1.0, "'=A1, \"north\""), (1.0, "2"), (2.0, "'=A1, \"north\""), (2.0, "2")]
+    );
+    assert!((rows[1].3 * Complex64::new(0.0, 2.0) / rows[5].3 - 1.0).norm() < 1e-5, "reciprocity");
+    assert!(
+        rows[2].3.is_nan() && report["notes"][0].as_str().unwrap().contains("on a point source")
+    );
+
+    assert_eq!(
+        report["field"]["x"],
+        serde_json::json!({ "first": 1000.0, "last": 3000.0, "count": 7 })
+    );
+    let bytes = std::fs::read(scratch.path("p.out/field.npy")).unwrap();
+    let file = npyz::NpyFile::new(&bytes[..]).unwrap();
+    assert_eq!(file.shape(), [2, 2, 3, 7]);
+    let field: Vec<Complex64> = file.into_vec().unwrap();
+    assert!(field.iter().all(|value| value.is_finite()));
+    for (field, rows) in field.chunks(21).zip(rows.chunks(3)) {
+        assert_eq!((rows[0].2, rows[0].3), ([3000.0, 500.0], field[20]));
+    }
+}
+
+#[test]
+fn a_failed_run_leaves_earlier_results_whole() {
+    let scratch = Scratch::new();
+    scratch.solve(SWEEP, &[]);
+    let contents = || {
+        ["field.npy", "field.png", "receivers.csv", "report.json"]
+            .map(|name| std::fs::read(scratch.path("p.out").join(name)).unwrap())
+    };
+    let before = contents();
+    // The higher frequency is solved first, and then the lower one fails.
+    let (status, message) = scratch.run(
+        "solve",
+        &SWEEP.replace("point = [2000, 250]", "volume = '1 / (omega - 2 * pi)'"),
+        &[],
+    );
+    assert!(
+        status == 2 && message.contains("p.toml, line 5") && message.contains("not finite"),
+        "{message}"
+    );
+    assert!(before == contents());
+}
+
+#[test]
+fn results_never_replace_an_input() {
+    let scratch = Scratch::new();
+    std::fs::write(scratch.path("receivers.csv"), "x,y\n0.2,0\n").unwrap();
+    let problem =
+        stored("data/point-source.toml").replace("points = [[0.2, 0]]", "file = 'receivers.csv'");
+    let (status, message) = scratch.run("solve", &problem, &["--out", "."]);
+    assert!(status == 2 && message.contains("is an input"), "{message}");
+    assert_eq!(std::fs::read_to_string(scratch.path("receivers.csv")).unwrap(), "x,y\n0.2,0\n");
+}
+
+#[test]
+fn a_missed_tolerance_exits_3_with_results_and_a_hopeless_size_exits_2_without() {
+    let scratch = Scratch::new();
+    let huge = stored("data/point-source.toml").replace("omega = 50", "omega = 1e5");
+    let (status, message) =
+        scratch.run("solve", &huge, &["--method", "polynomial", "--max-memory", "1GB"]);
+    assert!(
+        status == 2 && message.contains("GB of memory") && !scratch.path("p.out").exists(),
+        "{message}"
+    );
+
+    let jump = SWEEP
+        .replace("1500", "'if(hypot(x - 2500, y - 200) < 150, 600, 1500)'")
+        .replace("[1, 2]", "2");
+    let (status, message) = scratch.run(
+        "solve",
+        &jump,
+        &["--tolerance", "1e-8", "--max-memory", "120MB", "--receivers-only"],
+    );
+    assert!(status == 3 && message.contains("was not met"), "{message}");
+    assert!(
+        scratch.report()["estimated_error"].as_f64().unwrap() > 1e-8
+            && scratch.receivers().len() == 6
+    );
+}
