@@ -129,3 +129,22 @@ fn a_missed_tolerance_exits_3_with_results_and_a_hopeless_size_exits_2_without()
             && scratch.receivers().len() == 6
     );
 }
+
+#[test]
+fn rays_are_listed_by_their_direction_of_travel() {
+    let scratch = Scratch::new();
+    let problem = "omega = 900\nconvention = 'exp(-iwt)'\ndomain = { x = [-2, 0], y = [0, 1] }\nmedium.speed = 2\nsource.plane_wave.angle = 30";
+    let (status, message) = scratch.run("rays", problem, &["--at", "-1,0.5"]);
+    assert_eq!(status, 0, "{message}");
+    assert_eq!(scratch.files(), ["rays.csv", "rays.png", "spectrum.csv", "spectrum.png"]);
+    let table = |name: &str| csv::Reader::from_path(scratch.path(name)).unwrap();
+    let rays: Vec<[f64; 6]> = table("p.out/rays.csv").deserialize().map(Result::unwrap).collect();
+    assert!(
+        rays.len() == 450
+            && rays.iter().all(|row| (row[4] - 30.0).abs() < 0.01 && (row[5] - 0.5).abs() < 1e-4)
+    );
+    let spectrum = table("p.out/spectrum.csv").into_deserialize::<[f64; 2]>().map(Result::unwrap);
+    let [angle, amplitude] = spectrum.max_by(|a, b| a[1].total_cmp(&b[1])).unwrap();
+    assert!(angle == 30.0 && (amplitude - 1.0).abs() < 0.01);
+    assert_eq!(scratch.run("rays", problem, &["--at", "1,0.5"]).0, 2);
+}

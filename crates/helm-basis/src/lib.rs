@@ -14,6 +14,7 @@
 //! assert_eq!(table.get(Part::Dx, 0, 0).im, 100.0);
 //! ```
 
+mod gopw;
 pub mod hierarchical;
 pub mod legendre;
 mod orthonormal;
@@ -21,7 +22,9 @@ mod polynomials;
 pub mod projection;
 mod ray;
 mod space;
+mod taylor;
 
+pub use gopw::Gopw;
 pub use orthonormal::Orthonormal;
 pub use polynomials::{Polynomial, Polynomials};
 pub use ray::RaySpace;

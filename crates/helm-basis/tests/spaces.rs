@@ -1,6 +1,6 @@
 //! One suite of properties for every space.
 
-use helm_basis::{Error, Orthonormal, Part, Polynomials, RaySpace, Space};
+use helm_basis::{Error, Gopw, Orthonormal, Part, Polynomials, RaySpace, Space};
 use helm_mesh::Cell;
 use num_complex::Complex64;
 
@@ -14,10 +14,43 @@ fn rays(angles: &[f64]) -> RaySpace {
     )
 }
 
+fn wave_number([x, y]: [f64; 2]) -> f64 {
+    10.0 / (1.0 + 0.5 * x * y + 0.3 * y)
+}
+
+fn gopw(frame: helm_mesh::Rectangle, order: usize) -> Gopw {
+    let Ok(space) = Gopw::new(frame, 7, order, |points| {
+        Ok::<_, std::convert::Infallible>(points.iter().map(|&point| wave_number(point)).collect())
+    });
+    space
+}
+
+#[test]
+fn gopw_functions_solve_the_equation_to_their_order() {
+    for order in 1..=4 {
+        let [coarse, fine] = [0.2, 0.1].map(|h: f64| {
+            let frame = helm_mesh::Rectangle { min: [0.5 - h; 2], max: [0.5 + h; 2] };
+            let (points, mut worst) = (frame.lattice([3, 3]), 0f64);
+            let table = gopw(frame, order).tabulate(&points);
+            for (q, k) in (0..9).flat_map(|q| (0..7).map(move |k| (q, k))) {
+                let laplacian = table.get(Part::Dxx, q, k) + table.get(Part::Dyy, q, k);
+                worst = worst.max(
+                    (laplacian + wave_number(points[q]).powi(2) * table.get(Part::Value, q, k))
+                        .norm(),
+                );
+            }
+            worst
+        });
+        assert!((coarse / fine).log2() > order as f64 - 0.2, "order {order}: {coarse} {fine}");
+    }
+}
+
 fn spaces() -> Vec<(&'static str, Box<dyn Space>)> {
     vec![
         ("total degree 4", Box::new(Polynomials::total(CELL.bounds(), 4))),
         ("tensor 5 by 2", Box::new(Polynomials::tensor(CELL.bounds(), [5, 2]))),
+        ("plane waves", Box::new(Gopw::plane_waves(CELL.bounds(), 5, 10.0))),
+        ("GOPW", Box::new(gopw(CELL.bounds(), 4))),
         ("three rays", Box::new(rays(&[0.3, 2.0, 4.0]))),
         ("orthonormal rays", Box::new(Orthonormal::new(rays(&[0.3, 2.0]), &CELL).unwrap())),
         ("merged rays", Box::new(Orthonormal::new(rays(&[0.3, 0.3 + 1e-9]), &CELL).unwrap())),
@@ -57,7 +90,7 @@ fn evaluation_matches_the_table() {
 fn dimensions() {
     let lines: Vec<_> =
         spaces().iter().map(|(name, space)| format!("{name}: {}", space.dimension())).collect();
-    assert_eq!(spaces()[4].1.dimension(), 2, "two rays that coincide are one");
+    assert_eq!(spaces()[6].1.dimension(), 2, "two rays that coincide are one");
     insta::assert_snapshot!(lines.join("\n"));
 }
 

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser};
 use helm_io::Job;
-use helm_solver::{Method, Options};
+use helm_solver::{Learner, Method, Options};
 
 use crate::{Error, machine};
 
@@ -21,6 +21,8 @@ To start: helm2d example lens > lens.toml && helm2d solve lens.toml"
 pub enum Command {
     /// Solve a problem file
     Solve(Solve),
+    /// Learn the rays, and write them as a table and a picture
+    Rays(Rays),
     /// List the built-in problem files, or print one
     Example {
         /// The example to print
@@ -63,6 +65,18 @@ pub struct Solve {
     pub receivers_only: bool,
 }
 
+#[derive(Args)]
+pub struct Rays {
+    #[command(flatten)]
+    pub common: Common,
+    /// Also write the NMLA spectrum at this point
+    #[arg(long, value_name = "X,Y", value_parser = point, allow_hyphen_values = true)]
+    pub at: Option<[f64; 2]>,
+    /// joint-fit, nmla, dual-impedance, dual-impedance-folded or dual-impedance-repaired
+    #[arg(long, value_name = "NAME")]
+    pub learner: Option<Learner>,
+}
+
 impl Common {
     /// Starts the threads, and reads the problem file with the flags laid over it.
     pub fn start(&self) -> Result<Job, Error> {
@@ -88,6 +102,13 @@ impl Common {
 fn tolerance(text: &str) -> Result<f64, String> {
     Options::check_tolerance(text.parse().map_err(|_| "give a number such as 1e-4")?)
         .map_err(|error| error.to_string())
+}
+
+fn point(text: &str) -> Result<[f64; 2], String> {
+    let parse = |(x, y): (&str, &str)| Some([x.trim().parse().ok()?, y.trim().parse().ok()?]);
+    text.split_once(',')
+        .and_then(parse)
+        .ok_or_else(|| "give two numbers and a comma, such as 0.95,0.15".into())
 }
 
 fn size(text: &str) -> Result<u64, String> {

@@ -3,6 +3,7 @@
 mod arguments;
 mod example;
 mod machine;
+mod rays;
 mod solve;
 mod terminal;
 
@@ -37,6 +38,7 @@ enum Error {
 fn main() -> ExitCode {
     let result = match Command::parse() {
         Command::Solve(arguments) => solve::run(&arguments),
+        Command::Rays(arguments) => rays::run(&arguments),
         Command::Example { name } => example::run(name.as_deref()),
     };
     ExitCode::from(match result {

@@ -102,13 +102,15 @@ impl Layer {
     }
 }
 
+/// The stretch and the degree on each axis that crosses a layer.
+type Crossings = [Option<(Complex64, usize)>; 2];
+
 /// A mesh with layers outside its open sides. The cells that were given come first.
 #[derive(Clone, Debug)]
 pub struct Surrounded {
     mesh: Mesh,
-    /// For each added cell: the given cell that it extends, and its stretch and degree on each
-    /// axis that crosses a layer.
-    added: Vec<(usize, [Option<(Complex64, usize)>; 2])>,
+    /// For each added cell: the given cell that it extends, and the layers that it lies in.
+    added: Vec<(usize, Crossings)>,
 }
 
 impl Surrounded {
@@ -135,7 +137,7 @@ impl Surrounded {
         result
     }
 
-    fn entry(&self, cell: usize) -> (usize, [Option<(Complex64, usize)>; 2]) {
+    fn entry(&self, cell: usize) -> (usize, Crossings) {
         cell.checked_sub(self.inner_count()).map_or((cell, [None; 2]), |index| self.added[index])
     }
 

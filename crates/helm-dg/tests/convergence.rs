@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use helm_basis::{Orthonormal, Polynomials, RaySpace, Space};
+use helm_basis::{Gopw, Orthonormal, Polynomials, RaySpace, Space};
 use helm_dg::absorbing::Layer;
 use helm_dg::continuous::{self, Partition, Refinement};
 use helm_dg::discontinuous::{self, Layout, Local};
@@ -118,6 +118,32 @@ fn discontinuous_cubics_converge_on_every_kind_of_problem() {
         });
         assert!(errors[1] < errors[0] / 6.0 && errors[1] < 5e-4, "{name}: {errors:?}");
     }
+}
+
+#[test]
+fn gopw_converges_faster_with_its_order() {
+    // A power of the Poisson kernel solves the equation where the speed is linear in `y`.
+    let exact = |[x, y]: Point, omega: f64| {
+        Complex64::from((y + 1.0) / ((x + 0.3).powi(2) + (y + 1.0).powi(2)))
+            .powc(Complex64::new(0.5, (omega * omega - 0.25).sqrt()))
+    };
+    let problem = Problem::new(Rectangle::UNIT, Medium::from_fn(|[_, y]| y + 1.0))
+        .with_sides(Condition::Impedance(None))
+        .with_exact(exact);
+    let equation = Equation::new(&problem, OMEGA).unwrap();
+    let rates = [0, 2, 4].map(|order| {
+        let [coarse, fine] = [6, 11].map(|lines| {
+            let lines = linspace(0.0, 1.0, lines);
+            discontinuous_error(&problem, OMEGA, Mesh::triangles(&lines, &lines).unwrap(), |cell| {
+                let space =
+                    Gopw::new(cell.bounds(), 11, order, |points| equation.wave_numbers(points))
+                        .unwrap();
+                Box::new(Orthonormal::new(space, &cell).unwrap())
+            })
+        });
+        (coarse / fine).log2()
+    });
+    assert!(rates[0] > 1.0 && rates[1] > 3.0 && rates[2] > 5.0, "order m gives m + 1: {rates:?}");
 }
 
 #[test]

@@ -32,4 +32,5 @@ mod text;
 pub use error::Error;
 pub use formula::{Formula, FormulaError};
 pub use job::{Frequency, Job, Output};
-pub use results::{Report, Results};
+pub use picture::Chart;
+pub use results::{Report, Results, write_rays};

@@ -71,12 +71,17 @@ impl<'a> Table<'a> {
     /// Splits text into rows. Empty rows and comments, which start with `#` or `%`, are left out.
     pub fn new(file: &'a Path, text: &str) -> Result<Self, Error> {
         let is_comment = |line: &str| line.trim_start().starts_with(['#', '%']);
-        let sample = text
-            .lines()
-            .rfind(|line| !is_comment(line) && line.contains(|c: char| c.is_ascii_digit()));
-        let mark = sample.and_then(delimiter);
+        // The last lines vote on the layout, so that neither a title nor one slip decides it.
+        let is_data =
+            |line: &&str| !is_comment(line) && line.contains(|c: char| c.is_ascii_digit());
+        let sample: Vec<&str> = text.lines().rev().filter(is_data).take(9).collect();
+        let votes = |mark: &Option<u8>| {
+            2 * sample.iter().filter(|line| delimiter(line) == *mark).count()
+                + usize::from(mark.is_some())
+        };
+        let mark = sample.iter().rev().map(|line| delimiter(line)).max_by_key(votes).flatten();
+        let width = sample.first().map_or(0, |line| split(line, mark).len());
         let (mut headings, mut rows) = (Vec::new(), Vec::new());
-        let width = sample.map_or(0, |line| split(line, mark).len());
         for (index, line) in text.lines().enumerate() {
             let row = Row {
                 line: index + 1,

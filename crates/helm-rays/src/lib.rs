@@ -4,6 +4,8 @@
 //! `ω`. So a cheap low-frequency field shows the rays `∇φ` of an expensive one. The input is
 //! anything that can be sampled; this crate knows nothing about solvers.
 //!
+//! [`joint`] is the default learner. [`nmla`] and [`dual_impedance`] are those of Hu and Wang.
+//!
 //! ```
 //! use helm_mesh::Rectangle;
 //! use helm_rays::{Probe, RayField, joint};
@@ -20,8 +22,16 @@
 //! # Ok::<(), helm_rays::Error>(())
 //! ```
 
+mod bessel;
+mod circle;
+pub mod dual_impedance;
+mod interpolated;
 pub mod joint;
 mod least_squares;
+pub mod nmla;
+
+pub use circle::Circle;
+pub use interpolated::Interpolated;
 
 use helm_mesh::Point;
 use num_complex::Complex64;

@@ -13,7 +13,7 @@ const QUIET: f64 = 0.03;
 
 /// Every shot's field, in the `exp(+iωt)` convention.
 pub(crate) enum Field {
-    Continuous(continuous::Field),
+    Continuous(Box<continuous::Field>),
     Discontinuous(Vec<discontinuous::Field>),
 }
 

@@ -27,6 +27,14 @@ pub enum Learner {
     /// Curved waves fitted to two probes at once.
     #[default]
     JointFit,
+    /// The peaks of numerical microlocal analysis.
+    Nmla,
+    /// NMLA, and then the paper's post-processing as printed.
+    DualImpedance,
+    /// The post-processing with its smallest repair: linear amplitudes are folded into the angles.
+    DualImpedanceFolded,
+    /// The post-processing with all repairs: free wave vectors, at two frequencies.
+    DualImpedanceRepaired,
 }
 
 /// Gives an enum its names in problem files and on the command line.
@@ -52,7 +60,7 @@ macro_rules! names {
 }
 
 names!(Method, "method", Auto => "auto", Polynomial => "polynomial", Ray => "ray");
-names!(Learner, "learner", JointFit => "joint-fit");
+names!(Learner, "learner", JointFit => "joint-fit", Nmla => "nmla", DualImpedance => "dual-impedance", DualImpedanceFolded => "dual-impedance-folded", DualImpedanceRepaired => "dual-impedance-repaired");
 
 /// Settings of a solve. Start from the default and change fields.
 #[derive(Clone, Debug)]

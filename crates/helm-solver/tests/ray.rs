@@ -47,3 +47,35 @@ fn a_point_source_gets_polynomials_around_it_in_any_units() {
     });
     assert!(errors[0] < 0.05 && (errors[0] / errors[1] - 1.0).abs() < 0.1, "{errors:?}");
 }
+
+#[test]
+fn every_learner_finds_two_waves_from_numerical_probes() {
+    use helm_solver::ray::{RayField, Steps};
+    let reference = Reference::outside_sources(&[
+        ([-0.73, -0.36], Complex64::ONE),
+        ([1.46, -0.65], Complex64::ONE),
+    ]);
+    for (name, ceiling) in [
+        ("nmla", 0.15),
+        ("dual-impedance", 0.2),
+        ("dual-impedance-folded", 0.03),
+        ("dual-impedance-repaired", 0.02),
+        ("joint-fit", 3e-4),
+    ] {
+        let mut options = Options::default();
+        options.learner = name.parse().unwrap();
+        let learned =
+            Steps::new(&reference.problem, 400.0, &options, &Silent).unwrap().learn(0).unwrap();
+        for point in Rectangle::UNIT.lattice([4, 4]) {
+            let found = learned.rays(point).unwrap();
+            let nearest = |ray| {
+                found
+                    .iter()
+                    .map(|&other| helm_rays::angle_between(ray, other))
+                    .fold(f64::MAX, f64::min)
+            };
+            let error = reference.rays(point).into_iter().map(nearest).fold(0.0, f64::max);
+            assert!(found.len() == 2 && error < ceiling, "{name} at {point:?}: {error} {found:?}");
+        }
+    }
+}

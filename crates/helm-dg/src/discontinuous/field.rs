@@ -1,6 +1,8 @@
 //! A discontinuous Galerkin solution.
 
+use helm_basis::Part;
 use helm_mesh::{Locator, Mesh, Point};
+use helm_problem::Jet;
 use num_complex::Complex64;
 
 use super::Local;
@@ -53,6 +55,16 @@ impl Field {
             .zip(known.unwrap_or_default())
             .for_each(|(value, (jet, _))| *value += jet.value);
         values
+    }
+
+    /// The field and its gradient at a point, or `None` outside the cells.
+    pub fn jet(&self, point: Point) -> Option<Jet> {
+        let cell = self.locator.find(&self.mesh, point)?;
+        let Local { space, particular } = &self.locals[cell];
+        let table = space.tabulate(&[point]).combine(&self.coefficients[self.starts[cell]..]);
+        let [value, x, y] = [Part::Value, Part::Dx, Part::Dy].map(|part| table.get(part, 0, 0));
+        let known = self.known.on(&self.mesh.cell(cell), particular.as_ref(), &[point]);
+        Some(Jet { value, gradient: [x, y] } + known.map(|known| known[0].0).unwrap_or_default())
     }
 
     /// The field at a point, or `None` outside the cells.

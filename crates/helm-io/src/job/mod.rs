@@ -146,11 +146,9 @@ impl Job {
         let document = Spanned::new(document.span(), DeValue::Table(document.into_inner()));
         let job = Self::from_root(&Node::root(file, text, &document), file)?;
         // Faults that the frequency brings out are found now, not hours into a sweep.
-        let omegas = || job.frequencies.iter().map(|frequency| frequency.omega());
-        for omega in [omegas().fold(0.0, f64::max), omegas().fold(f64::MAX, f64::min)]
-            .into_iter()
-            .take(job.frequencies.len())
-        {
+        let lowest =
+            job.frequencies.iter().map(|frequency| frequency.omega()).fold(f64::MAX, f64::min);
+        for omega in [job.highest_omega(), lowest].into_iter().take(job.frequencies.len()) {
             Equation::new(&job.problem, omega).map_err(|error| job.explain(error.into()))?;
         }
         Ok(job)
@@ -217,6 +215,11 @@ impl Job {
             says_omega: root.get("omega").is_some(),
         };
         Ok(Self { problem, frequencies, options, output, origin })
+    }
+
+    /// The highest angular frequency.
+    pub fn highest_omega(&self) -> f64 {
+        self.frequencies.iter().map(|frequency| frequency.omega()).fold(0.0, f64::max)
     }
 
     /// Puts the solver's complaint at the place in the file that it is about.

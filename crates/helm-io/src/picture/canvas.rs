@@ -15,7 +15,7 @@ const THINNEST: f64 = 240.0;
 /// Pixels to the left of, above, to the right of and below the plot.
 const MARGINS: [i32; 4] = [130, 64, 190, 84];
 const BAR: [i32; 2] = [26, 26];
-const FONT: &str = "sans-serif";
+pub(super) const FONT: &str = "sans-serif";
 
 pub(crate) type Failure = Box<dyn std::error::Error>;
 type Area<'a> = DrawingArea<BitMapBackend<'a>, plotters::coord::Shift>;
@@ -77,11 +77,7 @@ fn write(
 
 impl Canvas {
     pub(super) fn new(domain: Rectangle, y_down: bool) -> Self {
-        static FONTS: Once = Once::new();
-        // A font that failed to load shows as an error when text is drawn.
-        FONTS.call_once(|| {
-            _ = plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular())
-        });
+        load_font();
         let zoom = (0..2).map(|axis| LARGEST[axis] / domain.size()[axis]).fold(f64::MAX, f64::min);
         let plot = domain.size().map(|size| (size * zoom).max(THINNEST).round() as i32);
         let mut canvas = Self { domain, y_down, plot, pixels: Vec::new() };
@@ -196,6 +192,24 @@ impl Canvas {
         })
     }
 
+    /// Draws an arrow from a point, at a heading in degrees from `+x` towards `+y`.
+    pub(super) fn arrow(&mut self, from: Point, heading: f64, pixels: f64) -> Result<(), Failure> {
+        let (start, [width, height]) = (self.place(from), self.pixel_size());
+        let (sin, cos) = heading.to_radians().sin_cos();
+        let angle = (if self.y_down { sin } else { -sin } / height).atan2(cos / width);
+        let step = |(x, y): (i32, i32), angle: f64, length: f64| {
+            (x + (length * angle.cos()).round() as i32, y + (length * angle.sin()).round() as i32)
+        };
+        let tip = step(start, angle, pixels);
+        self.draw(|_, area| {
+            area.draw(&PathElement::new([start, tip], BLACK))?;
+            Ok(area.draw(&Polygon::new(
+                [tip, step(tip, angle + 2.75, 8.0), step(tip, angle - 2.75, 8.0)],
+                BLACK,
+            ))?)
+        })
+    }
+
     /// Draws the frame, the axes and the title.
     pub(super) fn label(&mut self, title: &str, y_name: &str) -> Result<(), Failure> {
         self.draw(|canvas, area| {
@@ -230,10 +244,26 @@ impl Canvas {
 
     /// Encodes the picture as a PNG.
     pub fn write(&self, file: impl Write) -> Result<(), Failure> {
-        let mut encoder = png::Encoder::new(file, self.size().0, self.size().1);
-        encoder.set_color(png::ColorType::Rgb);
-        let mut writer = encoder.write_header()?;
-        writer.write_image_data(&self.pixels)?;
-        Ok(writer.finish()?)
+        encode(file, self.size(), &self.pixels)
     }
+}
+
+pub(super) fn load_font() {
+    static FONTS: Once = Once::new();
+    // A font that failed to load shows as an error when text is drawn.
+    FONTS.call_once(|| {
+        _ = plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular())
+    });
+}
+
+pub(super) fn encode(
+    file: impl Write,
+    (width, height): (u32, u32),
+    pixels: &[u8],
+) -> Result<(), Failure> {
+    let mut encoder = png::Encoder::new(file, width, height);
+    encoder.set_color(png::ColorType::Rgb);
+    let mut writer = encoder.write_header()?;
+    writer.write_image_data(pixels)?;
+    Ok(writer.finish()?)
 }

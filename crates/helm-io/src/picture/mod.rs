@@ -1,6 +1,9 @@
-//! Pictures of fields.
+//! Pictures of fields, media and rays.
 
 mod canvas;
+mod chart;
+
+pub use chart::Chart;
 
 use helm_mesh::Point;
 use helm_problem::{Equation, Problem, Source};
@@ -102,5 +105,45 @@ pub(crate) fn field(
         y_name(job),
     )?;
     canvas.mark(&point_sources(problem, 0), 5, SOURCE_COLOUR)?;
+    Ok(canvas)
+}
+
+/// The speed, in colours light enough to draw on.
+fn medium(job: &Job) -> Result<Canvas, Failure> {
+    let mut canvas = Canvas::new(job.problem.domain, job.output.y_down);
+    let speeds = job
+        .problem
+        .medium
+        .speeds(&canvas.points([0.5; 2]), job.highest_omega())
+        .map_err(|error| job.explain(error.into()))?;
+    let (slowest, fastest) = speeds
+        .iter()
+        .fold((f64::MAX, 0f64), |(low, high), &speed| (low.min(speed), high.max(speed)));
+    let margin = if fastest - slowest < 1e-6 * fastest { 0.05 * fastest } else { 0.0 };
+    let colour = |share: f64| colorous::YELLOW_GREEN_BLUE.eval_continuous(0.65 * share);
+    canvas.paint(
+        &speeds,
+        &Scale { label: "speed".into(), range: [slowest - margin, fastest + margin], colour },
+    )?;
+    Ok(canvas)
+}
+
+/// The first shot's directions of travel at some points, over the speed.
+pub(crate) fn rays(
+    job: &Job,
+    points: &[Point],
+    headings: impl Fn(Point) -> Vec<f64>,
+) -> Result<Canvas, Failure> {
+    let mut canvas = medium(job)?;
+    for &point in points {
+        let headings = headings(point);
+        headings.iter().try_for_each(|&heading| canvas.arrow(point, heading, 24.0))?;
+        if headings.is_empty() {
+            canvas.mark(&[point], 2, RGBColor(255, 255, 255))?;
+        }
+    }
+    canvas
+        .label(&format!("Rays by {}  (○ none found)", job.options.learner.name()), y_name(job))?;
+    canvas.mark(&point_sources(&job.problem, 0), 5, SOURCE_COLOUR)?;
     Ok(canvas)
 }

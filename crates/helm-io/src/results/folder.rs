@@ -19,19 +19,15 @@ pub(crate) struct Folder {
 }
 
 impl Folder {
-    /// Opens the folder for a run that will write `names`, and that reads `inputs`.
-    pub fn open<'a>(
-        path: &Path,
-        names: &[&str],
-        inputs: impl Iterator<Item = &'a PathBuf> + Clone,
-    ) -> Result<Self, Error> {
+    /// Opens the folder for a run of the job that will write `names`.
+    pub fn open(path: &Path, names: &[&str], job: &crate::Job) -> Result<Self, Error> {
         for target in names.iter().map(|name| path.join(name)) {
             let same = |input: &&PathBuf| {
                 input
                     .canonicalize()
                     .is_ok_and(|input| target.canonicalize().is_ok_and(|target| input == target))
             };
-            if let Some(input) = inputs.clone().find(same) {
+            if let Some(input) = job.origin.inputs.iter().chain([&job.origin.file]).find(same) {
                 return Err(Error::input(
                     input,
                     None,
@@ -101,7 +97,7 @@ impl Folder {
             fs::rename(self.staged(name), self.published(name))
                 .map_err(Error::writing(&self.published(name)))?;
         }
-        self.clear()
+        Ok(())
     }
 }
 

@@ -3,6 +3,7 @@
 //! Each frequency is staged as it finishes, so that only one solution is in memory at a time.
 
 mod folder;
+mod rays;
 mod report;
 
 use std::fs::File;
@@ -16,7 +17,8 @@ use helm_solver::Solution;
 use npyz::WriterBuilder;
 use num_complex::Complex64;
 
-pub(crate) use folder::Folder;
+use folder::Folder;
+pub use rays::write_rays;
 pub use report::Report;
 
 use crate::{Error, Job, picture};
@@ -51,6 +53,11 @@ fn shot_names(job: &Job) -> Vec<String> {
     if names.is_empty() { vec!["1".into()] } else { names }
 }
 
+/// A name that a spreadsheet will not run as a formula.
+fn as_text(name: String) -> String {
+    if name.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{name}") } else { name }
+}
+
 /// The field at points of a grid with the given step. A point that is exactly on a source, where
 /// the field is infinite, takes the value a third of a step away.
 pub(crate) fn sample_grid(
@@ -68,10 +75,7 @@ pub(crate) fn sample_grid(
 }
 
 fn layout(job: &Job) -> Result<Layout, Error> {
-    let (domain, highest) = (
-        job.problem.domain,
-        job.frequencies.iter().map(|frequency| frequency.omega()).fold(0.0, f64::max),
-    );
+    let (domain, highest) = (job.problem.domain, job.highest_omega());
     let across = Equation::new(&job.problem, highest)
         .map_err(|error| job.explain(error.into()))?
         .wavelengths_across();
@@ -117,11 +121,7 @@ impl<'a> Results<'a> {
             );
             return Err(Error::input(&job.origin.file, None, message));
         }
-        let folder = Folder::open(
-            folder,
-            &[RECEIVERS, FIELD, PICTURE, REPORT],
-            job.origin.inputs.iter().chain([&job.origin.file]),
-        )?;
+        let folder = Folder::open(folder, &[RECEIVERS, FIELD, PICTURE, REPORT], job)?;
         folder.clear()?;
         Ok(Self { job, folder, layout, started })
     }
@@ -199,6 +199,7 @@ impl<'a> Results<'a> {
         let stale = self.stale(&files);
         files.push(REPORT.into());
         self.folder.publish(&files)?;
+        self.folder.clear()?;
         for path in
             stale.iter().map(|name| self.folder.published(name)).filter(|path| path.exists())
         {
@@ -230,13 +231,7 @@ impl<'a> Results<'a> {
                 let mut bytes = [0; 8];
                 values.read_exact(&mut bytes).map(|()| f64::from_le_bytes(bytes))
             };
-            for name in shot_names(self.job) {
-                // A spreadsheet would run such a name as a formula.
-                let name = if name.trim_start().starts_with(['=', '+', '-', '@']) {
-                    format!("'{name}")
-                } else {
-                    name
-                };
+            for name in shot_names(self.job).into_iter().map(as_text) {
                 for [x, y] in &self.job.options.receivers {
                     table.serialize((
                         frequency.hertz(),

@@ -22,7 +22,7 @@ use model::{Wave, Window};
 /// The second probe's frequency should be about this fraction of the first's.
 pub const SECOND_FREQUENCY: f64 = 0.7;
 /// A fit that leaves more than this share of the field unexplained is no description of it.
-const LARGEST_RESIDUAL: f64 = 5e-3;
+const LARGEST_RESIDUAL: f64 = 0.02;
 /// Three or more rays closer than this, in radians, need a higher probe frequency.
 const CROWDED: f64 = std::f64::consts::FRAC_PI_4;
 

@@ -32,7 +32,7 @@ impl From<Adapted> for Outcome {
     fn from(Adapted { field, estimate, note }: Adapted) -> Self {
         Outcome {
             method: Method::Polynomial,
-            field: Field::Continuous(field),
+            field: Field::Continuous(Box::new(field)),
             estimate,
             notes: note.into_iter().collect(),
         }

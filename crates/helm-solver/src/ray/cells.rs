@@ -4,7 +4,7 @@ use helm_basis::{Orthonormal, Polynomial, Polynomials, RaySpace, Space};
 use helm_dg::Progress;
 use helm_dg::discontinuous::{Layout, Local};
 use helm_lsfe::LocalSolver;
-use helm_mesh::{Cell, Mesh, Point, distance, linspace};
+use helm_mesh::{Cell, Mesh, Point, Rectangle, distance, linspace};
 use helm_problem::Equation;
 use helm_rays::RayField;
 use rayon::prelude::*;
@@ -38,14 +38,7 @@ pub(super) fn afford(equation: &Equation, width: f64, options: &Options) -> Resu
     }
 }
 
-pub(super) fn layout(
-    equation: &Equation,
-    shot: usize,
-    width: f64,
-    options: &Options,
-) -> Result<Layout, Error> {
-    afford(equation, width, options)?;
-    let domain = equation.domain();
+pub(super) fn triangles(domain: Rectangle, width: f64) -> Result<Mesh, Error> {
     let [xs, ys] = [0, 1].map(|axis| {
         linspace(
             domain.min[axis],
@@ -53,7 +46,17 @@ pub(super) fn layout(
             (domain.size()[axis] / width).round() as usize + 1,
         )
     });
-    let mesh = Mesh::triangles(&xs, &ys).map_err(Error::numerical)?;
+    Mesh::triangles(&xs, &ys).map_err(Error::numerical)
+}
+
+pub(super) fn layout(
+    equation: &Equation,
+    shot: usize,
+    width: f64,
+    options: &Options,
+) -> Result<Layout, Error> {
+    afford(equation, width, options)?;
+    let mesh = triangles(equation.domain(), width)?;
     Layout::new(equation, shot, mesh, width)
         .map_err(|error| Error::explain(error, equation, options.memory))
 }

@@ -8,12 +8,12 @@ use helm_rays::{Probe, RayField};
 
 use crate::field::NAN;
 use crate::stopwatch::Within;
-use crate::{Error, Options, polynomial};
+use crate::{Error, Learner, Options, polynomial};
 
 /// Under this phase across the domain, a probe cannot tell four rays apart.
 const LEAST_PHASE: f64 = 20.0;
 /// Errors in the probe become errors in the angles some thirty times as large.
-const PROBE_TOLERANCE: f64 = 3e-6;
+const PROBE_TOLERANCE: f64 = 1e-7;
 /// The probe frequency doubles, at most this often, while rays are crowded or missing.
 const DOUBLINGS: usize = 2;
 /// The share of the windows that may be so before it does.
@@ -49,37 +49,50 @@ pub(super) fn phase(equation: &Equation) -> f64 {
     equation.wave_number_quantile(0.5) * equation.domain().short_side()
 }
 
+/// `√ω` in units of the domain and a typical speed, but high enough to part the rays.
+pub(super) fn first_probe(equation: &Equation) -> f64 {
+    equation.omega() * phase(equation).sqrt().max(LEAST_PHASE) / phase(equation)
+}
+
 pub(super) fn learn(
     equation: &Equation,
     shot: usize,
+    given: Option<f64>,
     options: &Options,
     progress: &dyn Progress,
 ) -> Result<Learned, Error> {
-    let mut probe_phase = phase(equation).sqrt().max(LEAST_PHASE);
-    let mut fit = joint_fit(equation, shot, probe_phase, options, progress)?;
+    let mut probe_omega = given.unwrap_or(first_probe(equation));
+    if options.learner != Learner::JointFit {
+        let (rays, steps) = super::paper::Probing {
+            equation: equation.probe(shot, probe_omega)?,
+            options,
+            progress,
+        }
+        .learn()?;
+        return Ok(Learned { rays: Box::new(rays), probe_omega, steps });
+    }
+    let mut fit = joint_fit(equation, shot, probe_omega, options, progress)?;
     for _ in 0..DOUBLINGS {
-        if fit.failed() + fit.crowded() <= DOUBTFUL || 2.0 * probe_phase > phase(equation) {
+        if given.is_some()
+            || fit.failed() + fit.crowded() <= DOUBTFUL
+            || 2.0 * probe_omega > equation.omega()
+        {
             break;
         }
-        probe_phase *= 2.0;
-        fit = joint_fit(equation, shot, probe_phase, options, progress)?;
+        probe_omega *= 2.0;
+        fit = joint_fit(equation, shot, probe_omega, options, progress)?;
     }
-    Ok(Learned {
-        probe_omega: equation.omega() * probe_phase / phase(equation),
-        steps: fit.steps(),
-        rays: Box::new(fit),
-    })
+    Ok(Learned { probe_omega, steps: fit.steps(), rays: Box::new(fit) })
 }
 
 fn joint_fit(
     equation: &Equation,
     shot: usize,
-    probe_phase: f64,
+    probe_omega: f64,
     options: &Options,
     progress: &dyn Progress,
 ) -> Result<JointFit, Error> {
-    let omegas = [1.0, SECOND_FREQUENCY]
-        .map(|share| share * equation.omega() * probe_phase / phase(equation));
+    let omegas = [probe_omega, SECOND_FREQUENCY * probe_omega];
     let solve = |omega| {
         let probe = polynomial::solve(
             &equation.probe(shot, omega)?,
@@ -95,7 +108,8 @@ fn joint_fit(
     let fields = fields.map(|field| move |point| field(domain.clamp(point)));
     let probes = [0, 1].map(|m| Probe { omega: omegas[m], field: &fields[m] });
     let windows =
-        Windows::new(domain, probe_phase / domain.short_side()).map_err(Error::numerical)?;
+        Windows::new(domain, equation.wave_number_quantile(0.5) * probe_omega / equation.omega())
+            .map_err(Error::numerical)?;
     let slowness = |point| {
         equation.wave_numbers(&[point]).map_or(f64::NAN, |kappa| kappa[0] / equation.omega())
     };

@@ -1,18 +1,24 @@
 //! The method of Hu and Wang, step by step.
 //!
-//! [`crate::solve`] with [`Method::Ray`] runs these steps in turn. They are public for those who
+//! [`crate::solve`] with [`Method::Ray`] runs the [`Steps`] in turn. They are public for those who
 //! want the rays themselves, or who bring their own.
 
 mod cells;
 mod learning;
+mod paper;
 
 use helm_dg::{Budget, Progress, discontinuous};
+use helm_mesh::Point;
 use helm_problem::{Equation, Problem};
 
 pub use helm_rays::RayField;
+pub use helm_rays::nmla::Spectrum;
 pub use learning::Learned;
 
+use num_complex::Complex64;
+
 use crate::field::{Comparison, Field, NAN, Outcome, scattered};
+use crate::solution::{check_shot, true_error};
 use crate::stopwatch::Within;
 use crate::{Error, Method, Options, polynomial};
 
@@ -22,34 +28,90 @@ const ACCURACY: f64 = 3e-5;
 /// Points at which the field is compared with a polynomial one.
 const ESTIMATE_SAMPLES: usize = 1 << 16;
 
-/// Learns the rays of one shot at the angular frequency `omega`, with `options.learner`.
-pub fn learn(
-    problem: &Problem,
-    omega: f64,
-    shot: usize,
-    options: &Options,
-    progress: &dyn Progress,
-) -> Result<Learned, Error> {
-    let equation = Equation::new(problem, omega)?;
-    crate::solution::check_shot(&equation, shot)?;
-    learning::learn(&equation, shot, options, progress)
+/// The steps of the method, for one problem at one frequency.
+pub struct Steps<'a> {
+    equation: Equation,
+    options: &'a Options,
+    progress: &'a dyn Progress,
+    /// The angular frequency of the probe. By default the learner chooses it.
+    pub probe_omega: Option<f64>,
+    /// The width of the triangles. By default `κh = 1` in the slowest part of the medium.
+    pub width: f64,
 }
 
-fn solve_shot(
-    equation: &Equation,
-    shot: usize,
-    rays: &dyn RayField,
-    width: f64,
-    options: &Options,
-    progress: &dyn Progress,
-) -> Result<discontinuous::Field, Error> {
-    progress.stage("local solves");
-    let layout = cells::layout(equation, shot, width, options)?;
-    let locals = cells::locals(equation, shot, layout.mesh(), rays, progress)?;
-    let mut budget = Budget::new(ACCURACY);
-    budget.memory = options.memory;
-    discontinuous::solve(equation, shot, layout, locals, &budget, progress)
-        .map_err(|error| Error::explain(error, equation, options.memory))
+/// The field of one shot from [`Steps::solve`]. Nothing has estimated its error.
+pub struct Trial {
+    equation: Equation,
+    field: Field,
+}
+
+impl<'a> Steps<'a> {
+    /// Checks the problem. Of the options, the learner and the memory limit apply.
+    pub fn new(
+        problem: &Problem,
+        omega: f64,
+        options: &'a Options,
+        progress: &'a dyn Progress,
+    ) -> Result<Self, Error> {
+        Ok(Self::of(Equation::new(problem, omega)?, options, progress))
+    }
+
+    fn of(equation: Equation, options: &'a Options, progress: &'a dyn Progress) -> Self {
+        Self { width: cells::width(&equation), equation, options, progress, probe_omega: None }
+    }
+
+    /// Solves probes, and learns a shot's rays from them.
+    pub fn learn(&self, shot: usize) -> Result<Learned, Error> {
+        check_shot(&self.equation, shot)?;
+        learning::learn(&self.equation, shot, self.probe_omega, self.options, self.progress)
+    }
+
+    /// NMLA's spectrum of a shot's probe, at a point.
+    pub fn spectrum(&self, shot: usize, at: Point) -> Result<Spectrum, Error> {
+        check_shot(&self.equation, shot)?;
+        let at = self.equation.problem().inside(at, || "the point".into())?;
+        let equation = self
+            .equation
+            .probe(shot, self.probe_omega.unwrap_or(learning::first_probe(&self.equation)))?;
+        paper::Probing { equation, options: self.options, progress: self.progress }.spectrum(at)
+    }
+
+    /// Solves a shot with the given rays.
+    pub fn solve(&self, shot: usize, rays: &dyn RayField) -> Result<Trial, Error> {
+        check_shot(&self.equation, shot)?;
+        Ok(Trial {
+            equation: self.equation.clone(),
+            field: Field::Discontinuous(vec![self.field(shot, rays)?]),
+        })
+    }
+
+    fn field(&self, shot: usize, rays: &dyn RayField) -> Result<discontinuous::Field, Error> {
+        let Self { equation, options, progress, .. } = self;
+        progress.stage("local solves");
+        let layout = cells::layout(equation, shot, self.width, options)?;
+        let locals = cells::locals(equation, shot, layout.mesh(), rays, *progress)?;
+        let mut budget = Budget::new(ACCURACY);
+        budget.memory = options.memory;
+        discontinuous::solve(equation, shot, layout, locals, &budget, *progress)
+            .map_err(|error| Error::explain(error, equation, options.memory))
+    }
+}
+
+impl Trial {
+    /// The number of unknowns.
+    pub fn unknowns(&self) -> usize {
+        self.field.unknowns()
+    }
+
+    /// The field at a point, in the problem's time convention; NaN outside the domain.
+    pub fn value(&self, point: Point) -> Complex64 {
+        self.equation.problem().convention.convert(self.field.value(0, point))
+    }
+
+    /// The relative L2 error against [`Problem::exact`], if that was given.
+    pub fn error(&self) -> Option<f64> {
+        true_error(&self.equation, &self.field)
+    }
 }
 
 /// Each shot has its own rays, and so its own factorisation.
@@ -58,12 +120,9 @@ pub(crate) fn solve(
     options: &Options,
     progress: &dyn Progress,
 ) -> Result<Outcome, Error> {
-    let width = cells::width(equation);
-    cells::afford(equation, width, options)?;
-    let shot = |shot| {
-        let learned = learning::learn(equation, shot, options, progress)?;
-        solve_shot(equation, shot, &learned, width, options, progress)
-    };
+    let steps = Steps::of(equation.clone(), options, progress);
+    cells::afford(equation, steps.width, options)?;
+    let shot = |shot| steps.field(shot, &steps.learn(shot)?);
     let field =
         Field::Discontinuous((0..equation.shot_count()).map(shot).collect::<Result<_, _>>()?);
     let estimate = estimate(equation, &field, options, progress)?;

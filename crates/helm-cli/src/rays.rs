@@ -1,0 +1,39 @@
+//! `helm2d rays`.
+
+use helm_solver::ray::Steps;
+
+use crate::arguments::Rays;
+use crate::terminal::{Bar, say};
+use crate::{Error, Outcome};
+
+pub fn run(arguments: &Rays) -> Result<Outcome, Error> {
+    let common = &arguments.common;
+    let mut job = common.start()?;
+    job.options.learner = arguments.learner.unwrap_or(job.options.learner);
+    if let Some(at) = arguments.at {
+        job.problem
+            .inside(at, || "the point of --at".into())
+            .map_err(|error| Error::Usage(error.to_string()))?;
+    }
+    let bar = Bar::new("rays".into(), common.quiet);
+    let learn = || {
+        let steps = Steps::new(&job.problem, job.highest_omega(), &job.options, &bar)?;
+        let shots = (0..job.problem.shots.len().max(1))
+            .map(|shot| steps.learn(shot))
+            .collect::<Result<Vec<_>, _>>()?;
+        Ok((shots, arguments.at.map(|at| steps.spectrum(0, at)).transpose()?))
+    };
+    let (shots, spectrum) = learn().map_err(|error| job.explain(error))?;
+    let files =
+        helm_io::write_rays(&job, &common.folder(), &shots, arguments.at.zip(spectrum.as_ref()))?;
+    drop(bar);
+    if !common.quiet {
+        say(&format!(
+            "Learner {}, probed at omega = {:.4}",
+            job.options.learner.name(),
+            shots[0].probe_omega()
+        ));
+        say(&format!("Wrote {} to {}", files.join(", "), common.folder().display()));
+    }
+    Ok(Outcome::Done)
+}

@@ -1,0 +1,63 @@
+//! A problem on a larger domain that has the same field on the original one.
+
+use std::sync::Arc;
+
+use helm_mesh::{Point, Rectangle, Side};
+use num_complex::Complex64;
+
+use crate::problem::Kind;
+use crate::{Condition, Function, Medium, Problem};
+
+/// A medium that keeps its edge values beyond a rectangle.
+struct Clamped(Medium, Rectangle);
+
+impl Function for Clamped {
+    fn values(&self, points: &[Point], omega: f64) -> Vec<Complex64> {
+        let inside: Vec<Point> = points.iter().map(|&point| self.1.clamp(point)).collect();
+        // The medium that wraps this one reports what is not a number.
+        self.0
+            .speeds(&inside, omega)
+            .unwrap_or_else(|_| vec![f64::NAN; points.len()])
+            .into_iter()
+            .map(Complex64::from)
+            .collect()
+    }
+}
+
+/// A source that is zero beyond a rectangle.
+struct Masked(Arc<dyn Function>, Rectangle);
+
+impl Function for Masked {
+    fn values(&self, points: &[Point], omega: f64) -> Vec<Complex64> {
+        let mask = |(value, &point)| if self.1.contains(point) { value } else { Complex64::ZERO };
+        self.0.values(points, omega).into_iter().zip(points).map(mask).collect()
+    }
+}
+
+/// Moves out the sides beyond which the field is known to go on: open ones, and impedance sides
+/// whose data comes from the exact solution. Past the latter, the problem's formulas go on too.
+pub(crate) fn enlarged(problem: &Problem, margin: f64) -> Problem {
+    let (mut larger, mut formulas) = (problem.clone(), problem.domain);
+    for side in Side::ALL {
+        let shift = |rectangle: &mut Rectangle| {
+            [&mut rectangle.min, &mut rectangle.max][side.end()][side.axis()] +=
+                side.sign() * margin
+        };
+        match problem.boundary[side as usize] {
+            Condition::Open => shift(&mut larger.domain),
+            Condition::Impedance(None) if problem.exact.is_some() => {
+                [&mut larger.domain, &mut formulas].into_iter().for_each(shift)
+            }
+            _ => (),
+        }
+    }
+    larger.medium = Medium::from_function(Arc::new(Clamped(problem.medium.clone(), formulas)));
+    if formulas != larger.domain {
+        for source in larger.shots.iter_mut().flat_map(|shot| &mut shot.sources) {
+            if let Kind::Volume(f) = &mut source.kind {
+                *f = Arc::new(Masked(f.clone(), formulas));
+            }
+        }
+    }
+    larger
+}

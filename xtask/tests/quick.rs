@@ -1,0 +1,49 @@
+//! The quick run of `reproduce-tables`.
+
+use std::process::Command;
+
+#[test]
+fn the_quick_tables_meet_the_paper_and_are_kept() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = |flags: &[&str]| {
+        let mut xtask = Command::new(env!("CARGO_BIN_EXE_xtask"));
+        let output = xtask
+            .args(["reproduce-tables", "--quick", "--out"])
+            .arg(folder.path())
+            .args(flags)
+            .output()
+            .unwrap();
+        let progress = String::from_utf8(output.stderr).unwrap();
+        assert!(output.status.success(), "{progress}");
+        progress
+    };
+    assert!(run(&[]).contains("factorisation"));
+    assert!(!run(&["--table", "6"]).contains("factorisation"), "finished rows are not repeated");
+    assert!(
+        ["tables.md", "figure-1.png", "figure-2.png", "table-6.png"]
+            .iter()
+            .all(|name| folder.path().join(name).exists())
+    );
+
+    // Fits that fail, or that reach the noise of the probe, differ from one processor to the next.
+    let mut lines = Vec::new();
+    for number in [2, 3, 5, 6] {
+        for row in csv::Reader::from_path(folder.path().join(format!("table-{number}.csv")))
+            .unwrap()
+            .records()
+            .map(Result::unwrap)
+        {
+            let [ours, published] = [2, 4].map(|column| row[column].parse::<f64>().unwrap());
+            let steady = number % 3 == 0 && matches!(&row[0], "joint fit" | "exact rays");
+            let figure =
+                if steady { format!("{ours:.1e}, {} unknowns, ", &row[6]) } else { String::new() };
+            lines.push(format!(
+                "{number}. {} at {}: {figure}{}",
+                &row[0],
+                &row[1],
+                if ours <= published { "meets" } else { "misses" }
+            ));
+        }
+    }
+    insta::assert_snapshot!(lines.join("\n"));
+}
