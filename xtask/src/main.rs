@@ -2,6 +2,7 @@
 
 mod ray_fem;
 mod tables;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -11,6 +12,9 @@ use clap::Parser;
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
+/// What a solve may use, so that a whole task stays under 16 GB.
+const MEMORY: u64 = 14_500_000_000;
+
 type Failure = Box<dyn std::error::Error>;
 
 /// Project tasks.
@@ -19,11 +23,14 @@ type Failure = Box<dyn std::error::Error>;
 enum Task {
     /// Regenerate the tables and figures of Hu and Wang's paper. Fails if the joint fit misses one
     ReproduceTables(tables::Arguments),
+    /// Check the error estimate on seeded random problems with known solutions
+    Verify(verify::Arguments),
 }
 
 fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::ReproduceTables(arguments) => tables::run(&arguments),
+        Task::Verify(arguments) => verify::run(&arguments),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

@@ -1,4 +1,4 @@
-//! The quick run of `reproduce-tables`.
+//! Quick runs of the tasks.
 
 use std::process::Command;
 
@@ -46,4 +46,14 @@ fn the_quick_tables_meet_the_paper_and_are_kept() {
         }
     }
     insta::assert_snapshot!(lines.join("\n"));
+}
+
+#[test]
+fn the_estimate_holds_on_one_random_problem_of_each_kind() {
+    let output = Command::new(env!("CARGO_BIN_EXE_xtask"))
+        .args(["verify", "--seed", "24", "--count", "6"])
+        .output()
+        .unwrap();
+    let lines = String::from_utf8(output.stdout).unwrap();
+    assert!(output.status.success() && lines.matches(" ok\n").count() == 6, "{lines}");
 }

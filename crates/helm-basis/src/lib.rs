@@ -14,21 +14,28 @@
 //! assert_eq!(table.get(Part::Dx, 0, 0).im, 100.0);
 //! ```
 
+mod carrier;
 mod gopw;
 pub mod hierarchical;
 pub mod legendre;
 mod orthonormal;
+pub mod oscillatory;
 mod polynomials;
 pub mod projection;
 mod ray;
+mod separation;
 mod space;
 mod taylor;
+mod wide;
 
+pub use carrier::Carrier;
 pub use gopw::Gopw;
 pub use orthonormal::Orthonormal;
 pub use polynomials::{Polynomial, Polynomials};
 pub use ray::RaySpace;
+pub use separation::separate;
 pub use space::{Derivatives, Part, Space, Table};
+pub use wide::Family;
 
 /// Why a space cannot be built.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

@@ -83,6 +83,23 @@ pub struct Polynomial {
 }
 
 impl Polynomial {
+    /// The value at a point.
+    pub fn value(&self, point: Point) -> Complex64 {
+        let Polynomials { frame, degrees, total } = self.basis;
+        let mut along_x = [0.0; legendre::MAX_DEGREE + 1];
+        along_x
+            .iter_mut()
+            .zip(legendre::values(frame.reference(0, point[0])))
+            .take(usize::from(degrees[0]) + 1)
+            .for_each(|(entry, value)| *entry = value);
+        let mut rest = &self.coefficients[..];
+        let row = |(b, y): (u8, f64)| {
+            let row = rest.split_off(..=usize::from(degrees[0].min(total - b))).unwrap_or_default();
+            row.iter().zip(&along_x).map(|(c, x)| c * x).sum::<Complex64>() * y
+        };
+        (0..=degrees[1]).zip(legendre::values(frame.reference(1, point[1]))).map(row).sum()
+    }
+
     /// The polynomial and its derivatives at the points, as a table of one function.
     pub fn tabulate(&self, points: &[Point]) -> Table {
         let mut scratch = Default::default();

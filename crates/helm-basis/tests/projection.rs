@@ -62,3 +62,29 @@ fn the_linear_element_has_its_textbook_matrices() {
         assert!((mass[(row, 0)] - m).abs() < 1e-14 && (stiffness[(row, 0)] - k).abs() < 1e-14);
     }
 }
+
+#[test]
+fn oscillatory_weights_match_a_fine_rule_at_every_rate() {
+    use helm_basis::oscillatory;
+    use num_complex::Complex64;
+    let f = |t: f64| legendre::values(t).take(31).sum::<f64>();
+    for z in [0.0, 1e-9, 0.3, -7.0, 19.0, 30.5, -45.0, 3000.0] {
+        let order = oscillatory::order(30, z);
+        let nodes = helm_mesh::quadrature::gauss(order).iter();
+        let found: Complex64 = oscillatory::weights(order, z)
+            .iter()
+            .zip(nodes)
+            .map(|(weight, node)| weight * f(node.0))
+            .sum();
+        let panel = |k: i32| {
+            helm_mesh::quadrature::gauss(40)
+                .iter()
+                .map(move |&(t, weight)| ((f64::from(2 * k + 1) + t) / 200.0 - 1.0, weight / 200.0))
+        };
+        let expected: Complex64 = (0..200)
+            .flat_map(panel)
+            .map(|(t, weight)| Complex64::from_polar(weight * f(t), z * t))
+            .sum();
+        assert!(order <= 31 && (found - expected).norm() < 1e-11, "{z}: {found} {expected}");
+    }
+}

@@ -39,7 +39,7 @@ pub struct Common {
     /// The output folder [default: PROBLEM.out, in the current folder]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// auto, polynomial or ray [default: the file's, or auto]
+    /// auto, polynomial, wide-ray or ray [default: the file's, or auto]
     #[arg(long, value_name = "M")]
     method: Option<Method>,
     /// The relative L2 error allowed [default: the file's, or 1e-3]

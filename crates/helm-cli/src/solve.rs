@@ -48,10 +48,13 @@ pub fn run(arguments: &Solve) -> Result<Outcome, Error> {
 }
 
 fn summary(report: &Report) -> String {
-    let Report { method, unknowns, seconds, estimated_error, tolerance, convention, .. } = report;
+    let Report {
+        method, reason, unknowns, seconds, estimated_error, tolerance, convention, ..
+    } = report;
     let error = report.error.map(|error| format!(", true error {error:.1e}")).unwrap_or_default();
     format!(
-        "Method {method}, {unknowns} unknowns, {seconds:.2} s, time convention {convention}\n\
+        "Method {method}, because {reason}\n\
+         {unknowns} unknowns, {seconds:.2} s, time convention {convention}\n\
          Estimated error {estimated_error:.1e}{error} (tolerance {tolerance:e})"
     )
 }

@@ -5,6 +5,7 @@ use faer::linalg::lu::partial_pivoting::{factor, solve};
 use faer::linalg::matmul::matmul;
 use faer::traits::{ComplexField, Conjugate};
 use faer::{Accum, Mat, MatMut, MatRef, Par};
+use num_complex::Complex64;
 
 /// `left · right`.
 pub(crate) fn product<T: ComplexField>(
@@ -33,4 +34,12 @@ pub(crate) fn divide<T: ComplexField>(mut matrix: MatMut<T>, right: MatMut<T>) {
         Default::default(),
     );
     solve::solve_in_place(matrix.as_ref(), matrix.as_ref(), rows, right, Par::Seq, stack);
+}
+
+/// Splits a form whose last column is the residual of the known parts into a matrix, column by
+/// column, and a load.
+pub(crate) fn split_load(form: &Mat<Complex64>) -> (Vec<Complex64>, Vec<Complex64>) {
+    let (size, mut matrix) = (form.nrows(), Vec::with_capacity(form.nrows().pow(2)));
+    (0..size).for_each(|column| matrix.extend_from_slice(form.col_as_slice(column)));
+    (matrix, form.col_as_slice(size).iter().map(|value| -value).collect())
 }

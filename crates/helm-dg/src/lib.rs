@@ -25,6 +25,9 @@ pub mod absorbing;
 pub mod continuous;
 mod dense;
 pub mod discontinuous;
+mod flux;
+mod known;
+pub mod wide;
 
 use helm_sparse::Dissection;
 

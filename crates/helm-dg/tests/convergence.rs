@@ -200,3 +200,48 @@ fn memory_is_checked_before_assembly() {
         Err(Error::Memory { .. })
     ));
 }
+
+#[test]
+fn wide_cells_converge_in_their_degree_and_their_residual_follows() {
+    use helm_dg::wide;
+    let (omega, sources) = (600.0, [[-0.7, -0.4], [1.5, -0.6]]);
+    let problem = Reference::outside_sources(&sources.map(|at| (at, Complex64::ONE))).problem;
+    let region = wide::Region::new(&Equation::new(&problem, omega).unwrap(), 0).unwrap();
+    let mesh = Mesh::rectangles(&linspace(0.0, 1.0, 7), &linspace(0.0, 1.0, 6))
+        .unwrap()
+        .refine(|cell| cell % 7 == 3);
+    let errors = [3, 6, 9].map(|degree| {
+        let local = |cell: Cell| {
+            let carriers = sources.map(|at| {
+                let range = helm_mesh::distance(at, cell.centre());
+                helm_basis::Carrier::eikonal(
+                    cell.centre(),
+                    [0, 1].map(|k| (at[k] - cell.centre()[k]) / range),
+                    -omega / range,
+                    omega,
+                    [0.0; 2],
+                )
+            });
+            Arc::new(wide::Local::rays(&region, cell.bounds(), &carriers, degree).unwrap())
+        };
+        let field = wide::solve(
+            &region,
+            &mesh,
+            &mesh.cells().map(local).collect::<Vec<_>>(),
+            &Budget::new(1e-7),
+            &Silent,
+        )
+        .unwrap();
+        let error = error(&problem, omega, |point| field.value(point).unwrap());
+        let residual = field.residuals().iter().sum::<f64>().sqrt() / field.norm();
+        assert!(
+            field.unknowns() == 42 * 2 * (degree + 1) && (1.0..30.0).contains(&(residual / error)),
+            "{residual} {error}"
+        );
+        error
+    });
+    assert!(
+        errors.windows(2).all(|pair| pair[1] < pair[0] / 15.0) && errors[2] < 1e-5,
+        "{errors:?}"
+    );
+}

@@ -184,6 +184,35 @@ impl Rectangle {
         [0, 1].map(|axis| point[axis].max(self.min[axis]).min(self.max[axis]))
     }
 
+    /// The four rectangles that meet at the centre.
+    pub fn quarters(&self) -> [Rectangle; 4] {
+        let corners = [self.min, [self.max[0], self.min[1]], [self.min[0], self.max[1]], self.max];
+        corners.map(|corner| Rectangle::around([corner, self.centre()]))
+    }
+
+    /// Points that fill the rectangle evenly without forming a lattice, so that their mean is a fair
+    /// integral of any field whatever its mesh or wavelength. This is Halton's sequence.
+    pub fn scattered(&self, count: usize) -> Vec<Point> {
+        // The digits of `n` mirrored about the point, and shifted off the lines of any mesh.
+        let mirrored = |mut n: usize, base: usize| {
+            let (mut sum, mut unit) = (std::f64::consts::FRAC_1_PI, 1.0);
+            while n > 0 {
+                unit /= base as f64;
+                (sum, n) = (sum + unit * (n % base) as f64, n / base);
+            }
+            sum.fract()
+        };
+        // Halton's points still lie on a fine lattice, which a jitter within their spacing undoes.
+        let jitter = |n: usize, axis: usize| {
+            ((n * n) as f64 * [0.754_877_666_2, 0.569_840_290_9][axis]).fract()
+                / (count as f64).sqrt()
+        };
+        let place = |n: usize, axis: usize| (mirrored(n, 2 + axis) + 0.5 * jitter(n, axis)).fract();
+        (0..count)
+            .map(|n| [0, 1].map(|axis| self.coordinate(axis, 2.0 * place(n, axis) - 1.0)))
+            .collect()
+    }
+
     /// `counts[0] × counts[1]` evenly spaced points, corners included, with `x` running fastest.
     pub fn lattice(&self, counts: [usize; 2]) -> Vec<Point> {
         let [xs, ys] = [0, 1].map(|axis| linspace(self.min[axis], self.max[axis], counts[axis]));

@@ -36,7 +36,7 @@ impl Function for Masked {
 
 /// Moves out the sides beyond which the field is known to go on: open ones, and impedance sides
 /// whose data comes from the exact solution. Past the latter, the problem's formulas go on too.
-pub(crate) fn enlarged(problem: &Problem, margin: f64) -> Problem {
+pub(crate) fn enlarged(problem: &Problem, margin: f64, past_exact: bool) -> Problem {
     let (mut larger, mut formulas) = (problem.clone(), problem.domain);
     for side in Side::ALL {
         let shift = |rectangle: &mut Rectangle| {
@@ -45,7 +45,7 @@ pub(crate) fn enlarged(problem: &Problem, margin: f64) -> Problem {
         };
         match problem.boundary[side as usize] {
             Condition::Open => shift(&mut larger.domain),
-            Condition::Impedance(None) if problem.exact.is_some() => {
+            Condition::Impedance(None) if past_exact && problem.exact.is_some() => {
                 [&mut larger.domain, &mut formulas].into_iter().for_each(shift)
             }
             _ => (),

@@ -38,10 +38,14 @@ impl Equation {
         Self::build(Problem { shots, ..self.problem.clone() }, omega, self.medium_omega)
     }
 
-    /// The same field on a domain that is `margin` larger beyond open sides, and beyond impedance
-    /// sides whose data comes from the exact solution. Other sides stay where they are.
-    pub fn enlarged(&self, margin: f64) -> Result<Self, Error> {
-        Self::build(crate::enlarged::enlarged(&self.problem, margin), self.omega, self.medium_omega)
+    /// The same field on a domain that is `margin` larger beyond open sides. With `past_exact`,
+    /// impedance sides whose data comes from the exact solution move out too.
+    pub fn enlarged(&self, margin: f64, past_exact: bool) -> Result<Self, Error> {
+        Self::build(
+            crate::enlarged::enlarged(&self.problem, margin, past_exact),
+            self.omega,
+            self.medium_omega,
+        )
     }
 
     fn build(problem: Problem, omega: f64, medium_omega: f64) -> Result<Self, Error> {

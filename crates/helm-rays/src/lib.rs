@@ -5,6 +5,7 @@
 //! anything that can be sampled; this crate knows nothing about solvers.
 //!
 //! [`joint`] is the default learner. [`nmla`] and [`dual_impedance`] are those of Hu and Wang.
+//! [`curved`] learns the phases of cells that are many wavelengths wide.
 //!
 //! ```
 //! use helm_mesh::Rectangle;
@@ -24,6 +25,7 @@
 
 mod bessel;
 mod circle;
+pub mod curved;
 pub mod dual_impedance;
 mod interpolated;
 pub mod joint;

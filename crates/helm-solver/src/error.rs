@@ -41,6 +41,7 @@ pub enum Error {
          the frequency, or make a side open or impedance"
     )]
     Resonance(f64),
+
     /// The field overflows or vanishes.
     #[error(
         "the field's size is out of the range 1e-140 to 1e140; rescale the sources or the units"
@@ -73,6 +74,11 @@ impl Error {
         }
     }
 
+    /// Wide cells have failed. The caller falls back on polynomials.
+    pub(crate) fn no_rays() -> Self {
+        Error::Numerical("rays do not describe this field".into())
+    }
+
     pub(crate) fn numerical(error: impl std::error::Error) -> Self {
         Error::Numerical(error.to_string())
     }
@@ -81,4 +87,12 @@ impl Error {
 /// Whether no energy can leave the domain.
 pub(crate) fn is_closed(equation: &helm_problem::Equation) -> bool {
     equation.problem().boundary.iter().all(|condition| condition.reflection().is_some())
+}
+
+/// Says that refinement stopped for want of `needed` bytes.
+pub(crate) fn memory_note(needed: u64) -> String {
+    format!(
+        "the next refinement needs about {:.2} GB; raise the memory limit, or loosen the tolerance",
+        needed as f64 / 1e9
+    )
 }

@@ -1,7 +1,7 @@
 //! The fields that the methods return, and distances between fields.
 
-use helm_dg::{continuous, discontinuous};
-use helm_mesh::{Point, Rectangle};
+use helm_dg::{continuous, discontinuous, wide};
+use helm_mesh::Point;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
@@ -15,6 +15,7 @@ const QUIET: f64 = 0.03;
 pub(crate) enum Field {
     Continuous(Box<continuous::Field>),
     Discontinuous(Vec<discontinuous::Field>),
+    Wide(Vec<wide::Field>),
 }
 
 /// What a method returns.
@@ -34,6 +35,7 @@ impl Field {
         let value = match self {
             Field::Continuous(field) => field.value(shot, point),
             Field::Discontinuous(fields) => fields[shot].value(point),
+            Field::Wide(fields) => fields[shot].value(point),
         };
         value.filter(|value| value.is_finite()).unwrap_or(NAN)
     }
@@ -42,23 +44,12 @@ impl Field {
     pub fn unknowns(&self) -> usize {
         match self {
             Field::Continuous(field) => field.unknowns(),
+            Field::Wide(fields) => fields.iter().map(|field| field.unknowns()).max().unwrap_or(0),
             Field::Discontinuous(fields) => {
                 fields.iter().map(|field| field.unknowns()).max().unwrap_or(0)
             }
         }
     }
-}
-
-/// Points that fill a rectangle evenly without forming a lattice, so that their mean is a fair
-/// integral of any field whatever its mesh or wavelength: Roberts' sequence.
-pub(crate) fn scattered(domain: Rectangle, count: usize) -> Vec<Point> {
-    const PLASTIC: f64 = 1.324_717_957_244_746;
-    let steps = [PLASTIC.recip(), PLASTIC.powi(-2)];
-    let point = |n: usize| {
-        [0, 1]
-            .map(|axis| domain.coordinate(axis, 2.0 * (0.5 + steps[axis] * n as f64).fract() - 1.0))
-    };
-    (1..=count).map(point).collect()
 }
 
 /// Root mean squares over some points, leaving out any where a field is not finite.

@@ -15,13 +15,16 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod choice;
 mod error;
 mod field;
+mod marking;
 mod options;
 mod polynomial;
 pub mod ray;
 mod solution;
 mod stopwatch;
+mod wide;
 
 pub use helm_dg::{Progress, Silent};
 pub use helm_mesh::{Point, Rectangle, Side};
@@ -54,11 +57,6 @@ pub fn solve_with_progress(
     let stopwatch = Stopwatch::new(progress);
     let equation = Equation::new(problem, omega)?;
     let options = options.checked(problem)?;
-    let outcome = match options.method {
-        Method::Auto | Method::Polynomial => {
-            polynomial::solve(&equation, &options, &stopwatch)?.into()
-        }
-        Method::Ray => ray::solve(&equation, &options, &stopwatch)?,
-    };
-    Solution::new(equation, &options, outcome, stopwatch)
+    let (outcome, reason) = choice::solve(&equation, &options, &stopwatch)?;
+    Ok(Solution::new(equation, &options, outcome, reason, stopwatch))
 }

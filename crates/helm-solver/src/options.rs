@@ -16,6 +16,8 @@ pub enum Method {
     Auto,
     /// High-order continuous elements, adapted until they meet the tolerance.
     Polynomial,
+    /// Learned curved phases times polynomials, on cells many wavelengths wide.
+    WideRay,
     /// Hu and Wang's method: two functions per learned ray, on cells with `κh ≈ 1`.
     Ray,
 }
@@ -59,7 +61,7 @@ macro_rules! names {
     };
 }
 
-names!(Method, "method", Auto => "auto", Polynomial => "polynomial", Ray => "ray");
+names!(Method, "method", Auto => "auto", Polynomial => "polynomial", WideRay => "wide-ray", Ray => "ray");
 names!(Learner, "learner", JointFit => "joint-fit", Nmla => "nmla", DualImpedance => "dual-impedance", DualImpedanceFolded => "dual-impedance-folded", DualImpedanceRepaired => "dual-impedance-repaired");
 
 /// Settings of a solve. Start from the default and change fields.

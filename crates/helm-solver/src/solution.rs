@@ -8,7 +8,7 @@ use helm_problem::{Equation, Problem};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use crate::field::{Comparison, Field, Outcome, scattered};
+use crate::field::{Comparison, Field, Outcome};
 use crate::stopwatch::Stopwatch;
 use crate::{Error, Method, Options};
 
@@ -20,6 +20,7 @@ pub struct Solution {
     equation: Equation,
     field: Field,
     method: Method,
+    reason: String,
     tolerance: f64,
     estimate: f64,
     error: Option<f64>,
@@ -31,7 +32,7 @@ pub struct Solution {
 pub(crate) fn true_error(equation: &Equation, field: &Field) -> Option<f64> {
     let problem = equation.problem();
     let exact = problem.exact.as_ref()?;
-    let comparison = Comparison::at(&scattered(problem.domain, ERROR_SAMPLES), |points| {
+    let comparison = Comparison::at(&problem.domain.scattered(ERROR_SAMPLES), |points| {
         let pairs = points.iter().zip(exact.values(points, equation.omega()));
         pairs.map(|(&point, u)| [field.value(0, point), problem.convention.convert(u)]).collect()
     });
@@ -55,8 +56,9 @@ impl Solution {
         equation: Equation,
         options: &Options,
         outcome: Outcome,
+        reason: String,
         stopwatch: Stopwatch,
-    ) -> Result<Self, Error> {
+    ) -> Self {
         let Outcome { method, field, estimate, mut notes } = outcome;
         if equation.problem().exact.is_some() {
             stopwatch.stage("true error");
@@ -75,16 +77,17 @@ impl Solution {
                  ignores outside the domain; enlarge the domain if that matters"
             ));
         }
-        Ok(Self {
+        Self {
             equation,
             field,
             method,
+            reason,
             tolerance,
             estimate,
             error,
             notes,
             stages: stopwatch.stop(),
-        })
+        }
     }
 
     /// The problem that was solved. It has at least one shot.
@@ -112,6 +115,11 @@ impl Solution {
     /// The method that gave the field; never [`Method::Auto`].
     pub fn method(&self) -> Method {
         self.method
+    }
+
+    /// Why that method was used, as a clause.
+    pub fn reason(&self) -> &str {
+        &self.reason
     }
 
     /// The number of unknowns, absorbing layers included.

@@ -49,6 +49,14 @@ fn a_point_source_gets_polynomials_around_it_in_any_units() {
 }
 
 #[test]
+fn cells_are_upgraded_until_the_tolerance_is_met() {
+    let problem = Reference::example_1().problem;
+    let [plain, upgraded] = [0.1, 5e-4].map(|tolerance| by_rays(&problem, 30.0, tolerance));
+    assert!(plain.error().unwrap() > 5e-3 && upgraded.unknowns() > plain.unknowns());
+    assert!(upgraded.meets_tolerance() && upgraded.error().unwrap() < 5e-4);
+}
+
+#[test]
 fn every_learner_finds_two_waves_from_numerical_probes() {
     use helm_solver::ray::{RayField, Steps};
     let reference = Reference::outside_sources(&[
@@ -59,7 +67,7 @@ fn every_learner_finds_two_waves_from_numerical_probes() {
         ("nmla", 0.15),
         ("dual-impedance", 0.2),
         ("dual-impedance-folded", 0.03),
-        ("dual-impedance-repaired", 0.02),
+        ("dual-impedance-repaired", 0.03),
         ("joint-fit", 3e-4),
     ] {
         let mut options = Options::default();

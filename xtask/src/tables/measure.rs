@@ -9,14 +9,12 @@ use helm_problem::Equation;
 use helm_problem::reference::Reference;
 use helm_rays::{RayField, angle_between};
 use helm_solver::ray::{Spectrum, Steps};
-use helm_solver::{Learner, Options, Progress};
+use helm_solver::{Learner, Method, Options, Progress};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::{Failure, ray_fem};
+use crate::{Failure, MEMORY, ray_fem};
 
-/// What a solve may use, so that the whole run stays under 16 GB.
-const MEMORY: u64 = 14_500_000_000;
 /// Angles are compared on a lattice with this many points a side, edges included.
 const ANGLE_LATTICE: usize = 101;
 
@@ -196,6 +194,26 @@ impl Runs {
                 Ok(Solve { unknowns, error, seconds: started.elapsed().as_secs_f64() })
             },
         )
+    }
+}
+
+impl Runs {
+    /// Example 2 on wide cells, at the default tolerance.
+    pub fn wide(&self, omega: f64) -> Result<Solve, Failure> {
+        self.kept(format!("Solution of example 2, omega {omega}, wide cells"), |started| {
+            let mut options = Options::default();
+            (options.method, options.memory) = (Method::WideRay, MEMORY);
+            let solution = helm_solver::solve(&Reference::example_2().problem, omega, &options)?;
+            let error = solution
+                .error()
+                .filter(|_| solution.method() == Method::WideRay)
+                .ok_or("wide cells failed")?;
+            Ok(Solve {
+                unknowns: solution.unknowns(),
+                error,
+                seconds: started.elapsed().as_secs_f64(),
+            })
+        })
     }
 }
 

@@ -25,13 +25,14 @@ const VARIANTS: [Variant; 5] = [
 /// `(ω, ω̃)`. A quick run keeps the paper's probes, because lower ones could not part two rays.
 const FREQUENCIES: [(f64, f64); 3] = [(400.0, 20.0), (625.0, 25.0), (900.0, 30.0)];
 const QUICK_FREQUENCIES: [(f64, f64); 2] = [(64.0, 20.0), (100.0, 25.0)];
+const WIDE_FREQUENCIES: [f64; 6] = [400.0, 625.0, 900.0, 2500.0, 5000.0, 10_000.0];
 /// Where the paper's two figures sample NMLA.
 const FIGURE_POINT: [f64; 2] = [19.0 / 20.0, 3.0 / 20.0];
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Only this table, numbered as in the paper
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=6))]
+    /// Only this table, numbered as in the paper; 7 is Example 2 on wide cells
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=7))]
     table: Option<u8>,
     /// Smaller frequencies, against the published errors scaled by 1/omega
     #[arg(long)]
@@ -137,6 +138,36 @@ impl Arguments {
         Ok(table)
     }
 
+    /// Beyond the paper: the same example on cells many wavelengths wide.
+    fn wide_table(&self, runs: &Runs) -> Result<Table, Failure> {
+        let mut table = Table {
+            number: 7,
+            title: "Example 2 on wide cells, at the tolerance 1e-3: relative L2 error".into(),
+            errors: true,
+            lines: Vec::new(),
+        };
+        for &omega in &WIDE_FREQUENCIES[..if self.quick { 2 } else { WIDE_FREQUENCIES.len() }] {
+            let (run, paper) = (
+                runs.wide(omega)?,
+                published(Case { example: 2, omega, probe_omega: omega.sqrt() }, JOINT_FIT).ok(),
+            );
+            let (published, published_unknowns) =
+                paper.map(|paper| (paper.error, paper.unknowns)).unzip();
+            // The tolerance sets these errors, so they have no order.
+            table.lines.push(Line {
+                method: "wide-ray",
+                omega,
+                ours: run.error,
+                published,
+                unknowns: Some(run.unknowns),
+                published_unknowns,
+                seconds: run.seconds,
+                ..Line::default()
+            });
+        }
+        Ok(table)
+    }
+
     /// The NMLA spectrum of each probe, with the exact rays.
     fn figure(&self, example: u8) -> Result<(), Failure> {
         eprint!("Figure {example}:");
@@ -173,8 +204,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         [1, 2].into_iter().try_for_each(|example| arguments.figure(example))?;
     }
     let (mut pages, mut misses) = (Vec::new(), Vec::new());
-    for number in arguments.table.map_or(1..=6, |number| number..=number) {
-        let table = arguments.table(number, &runs)?;
+    for number in arguments.table.map_or(1..=7, |number| number..=number) {
+        let table =
+            if number == 7 { arguments.wide_table(&runs) } else { arguments.table(number, &runs) }?;
         table.write(&arguments.out)?;
         println!("{}", table.markdown());
         pages.push(table.markdown());

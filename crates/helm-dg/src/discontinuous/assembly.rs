@@ -8,11 +8,11 @@ use helm_problem::{Condition, Equation, Jet};
 use num_complex::Complex64;
 
 use super::Local;
-use super::flux::{self, Trace};
-use super::known::Known;
 use crate::Error;
 use crate::absorbing::Surrounded;
-use crate::dense::product;
+use crate::dense::{product, split_load};
+use crate::flux::{self, Trace, penalty};
+use crate::known::Known;
 
 /// A matrix, column by column, and a load.
 type Element = (Vec<Complex64>, Vec<Complex64>);
@@ -28,10 +28,7 @@ pub(super) struct Assembler<'a> {
 /// Pairs weighted test columns with trial columns. The last trial column is the residual of the
 /// known parts, which goes to the right-hand side.
 fn pair(tests: &Mat<Complex64>, trials: &Mat<Complex64>) -> Element {
-    let (pairs, size) = (product(tests.transpose(), trials.as_ref()), tests.ncols());
-    let mut matrix = Vec::with_capacity(size * size);
-    (0..size).for_each(|column| matrix.extend_from_slice(pairs.col_as_slice(column)));
-    (matrix, pairs.col_as_slice(size).iter().map(|value| -value).collect())
+    split_load(&product(tests.transpose(), trials.as_ref()))
 }
 
 /// A cell's functions on a face, one after the other.
@@ -130,9 +127,7 @@ impl Assembler<'_> {
         let trace = |(index, &point): (usize, &Point)| {
             let own = known.as_ref().map_or(Jet::default(), |known| known[index].0);
             let jet = incident.map_or(own, |waves| own + waves.jet(point));
-            Some(Trace { value: jet.value, slope: jet.along(normal) })
-                .filter(|trace| trace.slope.is_finite())
-                .unwrap_or_default()
+            Trace::of(jet, normal)
         };
         points.iter().enumerate().map(trace).collect()
     }
@@ -194,17 +189,12 @@ impl Assembler<'_> {
             for ((g, jet), &kappa) in
                 data.iter_mut().zip(points.iter().map(|&point| waves.jet(point))).zip(kappa)
             {
-                *g = flux::condition(
-                    condition,
-                    kappa,
-                    Trace { value: jet.value, slope: jet.along(normal) },
-                );
+                *g = flux::condition(condition, kappa, Trace::of(jet, normal));
             }
         }
         let known = self.known_trace(cell, normal, points, false);
         let tests = Mat::from_fn(count, size, |q, k| {
-            let scale = if absorbs { kappa[q] } else { penalty(kappa[q], face) };
-            flux::boundary(condition, scale, traces.tests[k * count + q]) * weights[q]
+            flux::boundary(condition, kappa[q], face, traces.tests[k * count + q]) * weights[q]
         });
         let misfits =
             Mat::from_fn(count, size + 1, |q, k| match traces.trials.get(k * count + q) {
@@ -213,10 +203,4 @@ impl Assembler<'_> {
             });
         Ok(pair(&tests, &misfits))
     }
-}
-
-/// The wave number that scales the penalties. On cells far smaller than a wavelength it follows
-/// the cell instead, or the jumps in value would go unpunished.
-fn penalty(kappa: f64, face: &Face) -> f64 {
-    kappa.max(0.5 / face.length())
 }

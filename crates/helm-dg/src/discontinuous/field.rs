@@ -1,12 +1,15 @@
 //! A discontinuous Galerkin solution.
 
+use faer::Mat;
 use helm_basis::Part;
+use helm_mesh::quadrature::Rule;
 use helm_mesh::{Locator, Mesh, Point};
 use helm_problem::Jet;
 use num_complex::Complex64;
 
 use super::Local;
-use super::known::Known;
+use crate::dense::{divide, product};
+use crate::known::Known;
 
 /// The field of one shot.
 pub struct Field {
@@ -55,6 +58,21 @@ impl Field {
             .zip(known.unwrap_or_default())
             .for_each(|(value, (jet, _))| *value += jet.value);
         values
+    }
+
+    /// The integral of the square of what the cell's space and known parts cannot hold of `target`.
+    pub fn shortfall(&self, cell: usize, target: impl Fn(Point) -> Complex64) -> f64 {
+        let (space, size) = (&self.locals[cell].space, self.starts[cell + 1] - self.starts[cell]);
+        let Rule { points, weights } = self.mesh.cell(cell).quadrature(space.degree() + 2);
+        let (table, own) = (space.tabulate(&points), self.values_in(cell, &points));
+        let functions = Mat::from_fn(points.len(), size, |q, k| {
+            table.get(Part::Value, q, k) * weights[q].sqrt()
+        });
+        let misfit =
+            Mat::from_fn(points.len(), 1, |q, _| (target(points[q]) - own[q]) * weights[q].sqrt());
+        let mut best = product(functions.adjoint(), misfit.as_ref());
+        divide(product(functions.adjoint(), functions.as_ref()).as_mut(), best.as_mut());
+        (misfit - product(functions.as_ref(), best.as_ref())).squared_norm_l2()
     }
 
     /// The field and its gradient at a point, or `None` outside the cells.

@@ -7,8 +7,6 @@
 
 mod assembly;
 mod field;
-mod flux;
-mod known;
 
 use helm_basis::{Polynomial, Polynomials, Space};
 use helm_mesh::{Mesh, Neighbour, Side};
@@ -20,9 +18,13 @@ use rayon::prelude::*;
 pub use field::Field;
 
 use crate::absorbing::{Layer, Surrounded};
+use crate::known::Known;
 use crate::{Budget, Error, Progress};
 use assembly::Assembler;
-use known::Known;
+
+/// Cells within this many widths of a point source carry its Hankel function. Beyond that,
+/// polynomials of low degree follow the singularity.
+const NEAR_SOURCE: f64 = 3.0;
 
 /// The functions on one cell.
 pub struct Local {
@@ -52,7 +54,7 @@ impl Layout {
             return Err(Error::Unsuitable("it must cover exactly the domain"));
         }
         let sources = equation.point_sources(shot)?;
-        let sheets = known::RADIUS as usize + 2;
+        let sheets = NEAR_SOURCE as usize + 2;
         for side in Side::ALL
             .into_iter()
             .filter(|&side| matches!(equation.condition(side), Condition::Open))
@@ -95,7 +97,7 @@ pub fn solve(
         let space = Polynomials::tensor(region.mesh().cell(cell).bounds(), degrees);
         locals.push(Local { space: Box::new(space), particular: None });
     }
-    let known = Known::new(equation, shot, layout.mesh.bounds(), layout.width)?;
+    let known = Known::new(equation, shot, layout.mesh.bounds(), NEAR_SOURCE * layout.width)?;
     let assembler = Assembler { equation, shot, region: &region, locals: &locals, known: &known };
 
     // Single precision serves unless cells are nearly dependent on their neighbours.

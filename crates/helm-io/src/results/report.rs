@@ -17,6 +17,7 @@ pub(super) struct Entry {
     frequency: f64,
     omega: f64,
     method: String,
+    reason: String,
     unknowns: usize,
     estimated_error: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -38,6 +39,7 @@ impl Entry {
             frequency: frequency.hertz(),
             omega: frequency.omega(),
             method: solution.method().name().into(),
+            reason: solution.reason().into(),
             unknowns: solution.unknowns(),
             estimated_error: bounded(solution.estimated_error()),
             error: solution.error().map(bounded),
@@ -74,6 +76,8 @@ pub struct Report {
     helm2d_version: &'static str,
     /// The method, or `mixed` if the frequencies had different ones.
     pub method: String,
+    /// Why the method was used at the highest frequency.
+    pub reason: String,
     /// The most unknowns of any frequency.
     pub unknowns: usize,
     /// The wall time from opening the output folder to finishing it.
@@ -133,6 +137,11 @@ impl Report {
             format_version: crate::job::FORMAT_VERSION,
             helm2d_version: env!("CARGO_PKG_VERSION"),
             method: if one_method { entries[0].method.clone() } else { "mixed".into() },
+            reason: entries
+                .iter()
+                .max_by(|a, b| a.omega.total_cmp(&b.omega))
+                .map(|entry| entry.reason.clone())
+                .unwrap_or_default(),
             unknowns: entries.iter().map(|entry| entry.unknowns).max().unwrap_or(0),
             seconds,
             estimated_error: entries.iter().map(|entry| entry.estimated_error).fold(0.0, f64::max),

@@ -7,9 +7,10 @@ use helm_dg::continuous::{self, Partition};
 use helm_dg::{Budget, Progress};
 use helm_problem::Equation;
 
-use crate::error::is_closed;
+use crate::error::{is_closed, memory_note};
 use crate::field::{Comparison, Field, NAN, Outcome};
 use crate::{Error, Method, Options};
+pub(crate) use plan::fits;
 use refine::Indicators;
 
 /// The share of the tolerance left to layers, quadrature and the linear solver in the first solve.
@@ -156,10 +157,7 @@ impl Run<'_> {
                 self.estimate(&coarse, &level).max(self.distance(&coarse, &level))
             }
         };
-        let gigabytes = (needed + level.field.bytes()) as f64 / 1e9;
-        let note = format!(
-            "the next refinement needs about {gigabytes:.2} GB; raise the memory limit, or loosen the tolerance"
-        );
+        let note = memory_note(needed + level.field.bytes());
         Ok(Adapted {
             field: level.field,
             estimate,

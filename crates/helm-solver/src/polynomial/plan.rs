@@ -28,6 +28,13 @@ struct Model {
 }
 
 impl Model {
+    fn new(equation: &Equation, options: &Options) -> Self {
+        Self {
+            phase: equation.wave_number_quantile(TYPICAL) * equation.domain().diameter(),
+            tolerance: options.tolerance.min(0.03),
+        }
+    }
+
     /// Whether degree `p` will do on a cell across which the wave turns by `2z`. The error is the
     /// first Legendre term left out, plus dispersion: the square of the last one kept, per radian.
     fn suffices(&self, p: usize, z: f64) -> bool {
@@ -55,6 +62,16 @@ impl Model {
     }
 }
 
+/// Whether a solve is likely to fit in memory, judged without meshing.
+pub(crate) fn fits(equation: &Equation, options: &Options) -> bool {
+    let model = Model::new(equation, options);
+    let per_length = (model.best_degree() + 1) as f64 * equation.wave_number_quantile(TYPICAL)
+        / (2.0 * model.best_turn());
+    let per_unknown = 2.0 * BYTES_PER_UNKNOWN + 50.0 * equation.shot_count() as f64;
+    per_unknown * equation.domain().area() * per_length.powi(2)
+        <= options.memory.min(1 << 36) as f64
+}
+
 /// `shifted` asks for different lines from the usual ones.
 pub(super) fn first(
     equation: &Equation,
@@ -62,8 +79,7 @@ pub(super) fn first(
     shifted: bool,
 ) -> Result<Partition, Error> {
     let (domain, wave_number) = (equation.domain(), equation.wave_number_quantile(TYPICAL));
-    let model =
-        Model { phase: wave_number * domain.diameter(), tolerance: options.tolerance.min(0.03) };
+    let model = Model::new(equation, options);
     let widest = domain.short_side() / 4.0;
     let width =
         (2.0 * model.best_turn() / wave_number).min(widest) * if shifted { 0.87 } else { 1.0 };

@@ -54,13 +54,12 @@ impl Indicators {
         Self { tails: (0..partition.mesh().cell_count()).into_par_iter().map(tails).collect() }
     }
 
-    /// The root sum of squares of the errors, each capped at `cap`.
-    fn capped(&self, cap: f64) -> f64 {
-        self.tails.iter().flatten().map(|tail| tail.error.min(cap).powi(2)).sum::<f64>().sqrt()
+    fn squares(&self) -> impl Iterator<Item = f64> {
+        self.tails.iter().flatten().map(|tail| tail.error.powi(2))
     }
 
     pub fn total(&self) -> f64 {
-        self.capped(f64::INFINITY)
+        self.squares().sum::<f64>().sqrt()
     }
 
     /// The next partition, for a field with the given estimated error, if it has one yet.
@@ -73,13 +72,11 @@ impl Indicators {
         let reduction = estimate
             .map_or(1.0, |estimate| (tolerance / estimate).powf(0.7))
             .clamp(REDUCTION[0], REDUCTION[1]);
-        // The cap that the worst cells must come down to, by bisection on its logarithm.
-        let (total, mut range) = (self.total(), [1e-9f64, 1.0]);
-        for _ in 0..12 {
-            let middle = (range[0] * range[1]).sqrt();
-            range[usize::from(self.capped(middle * total) > reduction * total)] = middle;
-        }
-        let cap = range[1] * total;
+        let cap = crate::marking::cap(
+            &self.squares().collect::<Vec<_>>(),
+            (reduction * self.total()).powi(2),
+        )
+        .sqrt();
         let refinement = |(cell, tails): (usize, &[Tail; 2])| {
             let now = partition.degrees(cell);
             let degrees = [0, 1].map(|axis| {

@@ -100,12 +100,13 @@ pub(super) fn orthonormal(
 }
 
 /// Two functions per ray on each cell, with a local solve of the source; polynomials where there
-/// are no rays.
+/// are no rays. A cell that `upgrades` counts once gets polynomials too, and then higher degrees.
 pub(super) fn locals(
     equation: &Equation,
     shot: usize,
     mesh: &Mesh,
     rays: &dyn RayField,
+    upgrades: &[usize],
     progress: &dyn Progress,
 ) -> Result<Vec<Local>, Error> {
     let (eikonal, sources) = (obeys_eikonal(equation, rays)?, equation.point_sources(shot)?);
@@ -121,9 +122,15 @@ pub(super) fn locals(
         let found = (equation.domain().contains(centre) && !near_field)
             .then(|| rays.rays(centre))
             .flatten();
-        let Some(slownesses) = found.filter(|rays| !rays.is_empty()) else {
+        let (found, upgrades) =
+            (found.filter(|rays| !rays.is_empty()), upgrades.get(index).copied().unwrap_or(0));
+        let degree = FALLBACK_DEGREE
+            + upgrades
+            + usize::from(found.as_ref().is_none_or(|rays| rays.len() > 1))
+            - 1;
+        let Some(slownesses) = found.filter(|_| upgrades == 0) else {
             return Ok(Local {
-                space: orthonormal(Polynomials::total(cell.bounds(), FALLBACK_DEGREE), &cell)?,
+                space: orthonormal(Polynomials::total(cell.bounds(), degree), &cell)?,
                 particular: None,
             });
         };

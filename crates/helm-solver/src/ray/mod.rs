@@ -16,8 +16,9 @@ pub use helm_rays::nmla::Spectrum;
 pub use learning::Learned;
 
 use num_complex::Complex64;
+use rayon::prelude::*;
 
-use crate::field::{Comparison, Field, NAN, Outcome, scattered};
+use crate::field::{Comparison, Field, NAN, Outcome};
 use crate::solution::{check_shot, true_error};
 use crate::stopwatch::Within;
 use crate::{Error, Method, Options, polynomial};
@@ -27,6 +28,9 @@ use crate::{Error, Method, Options, polynomial};
 const ACCURACY: f64 = 3e-5;
 /// Points at which the field is compared with a polynomial one.
 const ESTIMATE_SAMPLES: usize = 1 << 16;
+/// Rounds of upgrading cells to polynomials, each of which aims at this share of the tolerance.
+const MOST_UPGRADES: usize = 4;
+const AIM: f64 = 0.5;
 
 /// The steps of the method, for one problem at one frequency.
 pub struct Steps<'a> {
@@ -81,16 +85,21 @@ impl<'a> Steps<'a> {
         check_shot(&self.equation, shot)?;
         Ok(Trial {
             equation: self.equation.clone(),
-            field: Field::Discontinuous(vec![self.field(shot, rays)?]),
+            field: Field::Discontinuous(vec![self.field(shot, rays, &[])?]),
         })
     }
 
-    fn field(&self, shot: usize, rays: &dyn RayField) -> Result<discontinuous::Field, Error> {
+    fn field(
+        &self,
+        shot: usize,
+        rays: &dyn RayField,
+        upgrades: &[usize],
+    ) -> Result<discontinuous::Field, Error> {
         let Self { equation, options, progress, .. } = self;
         progress.stage("local solves");
         let layout = cells::layout(equation, shot, self.width, options)?;
-        let locals = cells::locals(equation, shot, layout.mesh(), rays, *progress)?;
-        let mut budget = Budget::new(ACCURACY);
+        let locals = cells::locals(equation, shot, layout.mesh(), rays, upgrades, *progress)?;
+        let mut budget = Budget::new(ACCURACY.min(0.03 * options.tolerance));
         budget.memory = options.memory;
         discontinuous::solve(equation, shot, layout, locals, &budget, *progress)
             .map_err(|error| Error::explain(error, equation, options.memory))
@@ -115,6 +124,9 @@ impl Trial {
 }
 
 /// Each shot has its own rays, and so its own factorisation.
+///
+/// The estimate is the distance from a polynomial solution, plus that one's own error. On cells this
+/// small the polynomial solve is the cheaper of the two, and it shares no mistake about the rays.
 pub(crate) fn solve(
     equation: &Equation,
     options: &Options,
@@ -122,36 +134,62 @@ pub(crate) fn solve(
 ) -> Result<Outcome, Error> {
     let steps = Steps::of(equation.clone(), options, progress);
     cells::afford(equation, steps.width, options)?;
-    let shot = |shot| steps.field(shot, &steps.learn(shot)?);
-    let field =
-        Field::Discontinuous((0..equation.shot_count()).map(shot).collect::<Result<_, _>>()?);
-    let estimate = estimate(equation, &field, options, progress)?;
-    let note = "the ray method's cells are fixed by the frequency, so it cannot refine; use the method \"auto\" to meet this tolerance";
-    let notes = (estimate > options.tolerance).then(|| note.into()).into_iter().collect();
-    Ok(Outcome { method: Method::Ray, field, estimate, notes })
-}
-
-/// The distance from a polynomial solution, plus that one's own error. On cells this small the
-/// polynomial solve is the cheaper of the two, and it shares no mistake about the rays.
-fn estimate(
-    equation: &Equation,
-    field: &Field,
-    options: &Options,
-    progress: &dyn Progress,
-) -> Result<f64, Error> {
     let settings = Options {
         receivers: options.receivers.clone(),
-        ..options.helper(0.03 * options.tolerance.clamp(3e-4, 1e-3))
+        ..options.helper((0.03 * options.tolerance.min(1e-3)).max(1e-10))
     };
     let reference = polynomial::solve(equation, &settings, &Within("estimate", progress))?;
-    let points = scattered(equation.domain(), ESTIMATE_SAMPLES);
-    let distance = |shot: usize| {
-        let pair = |&point: &helm_mesh::Point| {
-            [field.value(shot, point), reference.field.value(shot, point).unwrap_or(NAN)]
-        };
-        let [domain, receivers] = [&points, &options.receivers]
+    let (mut fields, mut estimate, mut notes) = (Vec::new(), 0f64, Vec::new());
+    for shot in 0..equation.shot_count() {
+        let (field, error, note) = adapt(&steps, shot, &reference)?;
+        fields.push(field);
+        estimate = estimate.max(error);
+        notes.extend(note.filter(|note| !notes.contains(note)));
+    }
+    Ok(Outcome { method: Method::Ray, field: Field::Discontinuous(fields), estimate, notes })
+}
+
+/// The paper's method, and then polynomials on the cells that keep it from the tolerance. Returns
+/// the field, its estimated error, and why that is too large if it is.
+fn adapt(
+    steps: &Steps,
+    shot: usize,
+    reference: &polynomial::Adapted,
+) -> Result<(discontinuous::Field, f64, Option<String>), Error> {
+    let (rays, tolerance) = (steps.learn(shot)?, steps.options.tolerance);
+    let (better, points) = (
+        |point| reference.field.value(shot, point).unwrap_or(NAN),
+        steps.equation.domain().scattered(ESTIMATE_SAMPLES),
+    );
+    let (mut field, mut round) = (steps.field(shot, &rays, &[])?, 0);
+    let mut upgrades = vec![0; field.mesh().cell_count()];
+    loop {
+        steps.progress.stage("estimate");
+        let pair = |&point: &Point| [field.value(point).unwrap_or(NAN), better(point)];
+        let [domain, receivers] = [&points, &steps.options.receivers]
             .map(|points| Comparison::at(points, |chunk| chunk.iter().map(pair).collect()));
-        domain.with_receivers(receivers)
-    };
-    Ok((0..equation.shot_count()).map(distance).fold(0.0, f64::max) + reference.estimate)
+        let estimate = domain.with_receivers(receivers) + reference.estimate;
+        if estimate <= tolerance || round == MOST_UPGRADES {
+            let note = "the ray method's cells are too small to be refined this far; use the method \"auto\"";
+            return Ok((field, estimate, (estimate > tolerance).then(|| note.into())));
+        }
+        let squares: Vec<f64> = (0..upgrades.len())
+            .into_par_iter()
+            .map(|cell| field.shortfall(cell, better).max(0.0))
+            .collect();
+        let cap = crate::marking::cap(
+            &squares,
+            squares.iter().sum::<f64>() * (AIM * tolerance / estimate).powi(2),
+        );
+        upgrades
+            .iter_mut()
+            .zip(squares)
+            .for_each(|(count, square)| *count += usize::from(square > cap));
+        (field, round) = match steps.field(shot, &rays, &upgrades) {
+            Err(Error::Memory { needed, .. }) => {
+                return Ok((field, estimate, Some(crate::error::memory_note(needed))));
+            }
+            result => (result?, round + 1),
+        };
+    }
 }

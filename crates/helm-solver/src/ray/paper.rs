@@ -65,7 +65,7 @@ impl Probing<'_> {
         let original = self.equation.probe(0, share * self.equation.omega())?;
         // Formulas need not make sense outside their domain; then the circles move inwards instead.
         original
-            .enlarged(margin)
+            .enlarged(margin, true)
             .map_err(Error::from)
             .and_then(|larger| self.gopw(larger, width))
             .or_else(|_| self.gopw(original, width))

@@ -10,7 +10,8 @@
 //!        + ∫_impedance i(1−δ)κ u v* − δ (∂n u v* + u ∂n v*) + (iδ/κ) ∂n u ∂n v*
 //! ```
 
-use helm_problem::Condition;
+use helm_mesh::{Face, Point};
+use helm_problem::{Condition, Jet};
 use num_complex::Complex64;
 
 /// The weights of the jump in value, the jump in slope and the impedance condition. One half each
@@ -22,12 +23,19 @@ const I: Complex64 = Complex64::I;
 
 /// A function on a face: its value and its derivative along the normal.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Trace {
+pub(crate) struct Trace {
     pub value: Complex64,
     pub slope: Complex64,
 }
 
 impl Trace {
+    /// A point exactly on a source has no share in an integral, so its trace is zero.
+    pub fn of(jet: Jet, normal: Point) -> Self {
+        Some(Self { value: jet.value, slope: jet.along(normal) })
+            .filter(|trace| trace.slope.is_finite())
+            .unwrap_or_default()
+    }
+
     pub fn scaled(self, factor: f64) -> Self {
         Self { value: self.value * factor, slope: self.slope * factor }
     }
@@ -35,7 +43,7 @@ impl Trace {
 
 /// Between two cells: what `[u]` and `[∂n u]` multiply, given the jump and the mean of `v*`.
 #[inline]
-pub(super) fn interior(kappa: f64, jump: Trace, mean: Trace) -> Trace {
+pub(crate) fn interior(kappa: f64, jump: Trace, mean: Trace) -> Trace {
     Trace {
         value: I * (ALPHA * kappa) * jump.value - mean.slope,
         slope: I * (BETA / kappa) * jump.slope + mean.value,
@@ -44,7 +52,7 @@ pub(super) fn interior(kappa: f64, jump: Trace, mean: Trace) -> Trace {
 
 /// On the boundary: the operator that the condition sets equal to its data.
 #[inline]
-pub(super) fn condition(condition: &Condition, kappa: f64, u: Trace) -> Complex64 {
+pub(crate) fn condition(condition: &Condition, kappa: f64, u: Trace) -> Complex64 {
     match condition {
         Condition::Dirichlet(_) => u.value,
         Condition::Impedance(_) => u.slope + I * kappa * u.value,
@@ -55,10 +63,17 @@ pub(super) fn condition(condition: &Condition, kappa: f64, u: Trace) -> Complex6
 /// On the boundary: what the misfit in the condition multiplies, given `v*`. The far end of an
 /// absorbing layer is a Neumann wall.
 #[inline]
-pub(super) fn boundary(condition: &Condition, kappa: f64, v: Trace) -> Complex64 {
+pub(crate) fn boundary(condition: &Condition, kappa: f64, face: &Face, v: Trace) -> Complex64 {
     match condition {
-        Condition::Dirichlet(_) => I * (2.0 * ALPHA * kappa) * v.value - v.slope,
+        Condition::Dirichlet(_) => I * (2.0 * ALPHA * penalty(kappa, face)) * v.value - v.slope,
         Condition::Impedance(_) => (1.0 - DELTA) * v.value + I * (DELTA / kappa) * v.slope,
-        _ => v.value + I * (2.0 * BETA / kappa) * v.slope,
+        _ => v.value + I * (2.0 * BETA / penalty(kappa, face)) * v.slope,
     }
+}
+
+/// The wave number that scales the penalties. On cells far smaller than a wavelength it follows
+/// the cell instead, or the jumps in value would go unpunished.
+#[inline]
+pub(crate) fn penalty(kappa: f64, face: &Face) -> f64 {
+    kappa.max(0.5 / face.length())
 }

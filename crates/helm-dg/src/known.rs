@@ -7,25 +7,22 @@ use num_complex::Complex64;
 
 use crate::Error;
 
-/// Cells within this many widths of a point source carry its Hankel function. Beyond that,
-/// polynomials of low degree follow the singularity.
-pub(super) const RADIUS: f64 = 3.0;
-
 /// The Hankel functions around the point sources.
 #[derive(Clone, Debug)]
-pub(super) struct Known {
+pub(crate) struct Known {
     greens: Vec<Green>,
     radius: f64,
 }
 
 impl Known {
+    /// Cells within `radius` of a source carry its function, with its images in walls as near.
     pub fn new(
         equation: &Equation,
         shot: usize,
         bounds: Rectangle,
-        width: f64,
+        radius: f64,
     ) -> Result<Self, Error> {
-        let (mut greens, radius) = (equation.point_sources(shot)?, RADIUS * width);
+        let mut greens = equation.point_sources(shot)?;
         for green in &mut greens {
             for side in Side::ALL
                 .into_iter()
@@ -43,6 +40,13 @@ impl Known {
         Ok(Self { greens, radius })
     }
 
+    /// The functions that a cell with these bounds carries.
+    pub fn near(&self, bounds: &Rectangle) -> impl Iterator<Item = &Green> {
+        self.greens
+            .iter()
+            .filter(|green| distance(bounds.clamp(green.centre()), green.centre()) < self.radius)
+    }
+
     /// The sum of a cell's known parts and its Laplacian at some points, if it has any.
     pub fn on(
         &self,
@@ -50,10 +54,8 @@ impl Known {
         particular: Option<&Polynomial>,
         points: &[Point],
     ) -> Option<Vec<(Jet, Complex64)>> {
-        let near = |green: &&Green| {
-            distance(cell.bounds().clamp(green.centre()), green.centre()) < self.radius
-        };
-        let greens: Vec<&Green> = self.greens.iter().filter(near).collect();
+        let bounds = cell.bounds();
+        let greens: Vec<&Green> = self.near(&bounds).collect();
         if greens.is_empty() && particular.is_none() {
             return None;
         }

@@ -1,0 +1,16 @@
+//! Spreads an error budget over cells.
+
+/// The level to which the largest of some squared errors must all come down, for their sum to be
+/// `total`. Infinite if it is that low already.
+pub(crate) fn cap(squares: &[f64], mut total: f64) -> f64 {
+    let mut sorted = squares.to_vec();
+    sorted.sort_unstable_by(f64::total_cmp);
+    for (index, square) in sorted.iter().enumerate() {
+        let share = total / (sorted.len() - index) as f64;
+        if *square > share {
+            return share;
+        }
+        total -= square;
+    }
+    f64::INFINITY
+}

@@ -1,0 +1,109 @@
+//! The wide-ray method against closed forms and against polynomials, and the choice between them.
+
+use helm_problem::Green;
+use helm_problem::reference::Reference;
+use helm_solver::*;
+
+fn by(method: Method, problem: &Problem, omega: f64, tolerance: f64) -> Solution {
+    let mut options = Options::default();
+    (options.method, options.tolerance, options.memory) = (method, tolerance, 2_000_000_000);
+    solve(problem, omega, &options).unwrap()
+}
+
+fn by_wide_rays(problem: &Problem, omega: f64) -> Solution {
+    let solution = by(Method::WideRay, problem, omega, 1e-3);
+    assert!(
+        solution.method() == Method::WideRay && solution.meets_tolerance(),
+        "{} {}",
+        solution.reason(),
+        solution.estimated_error()
+    );
+    solution
+}
+
+fn assert_agrees_with_polynomials(problem: &Problem, omega: f64) {
+    let points = problem.domain.scattered(3000);
+    let [wide, better] =
+        [by_wide_rays(problem, omega), by(Method::Polynomial, problem, omega, 1e-4)]
+            .map(|solution| solution.sample(0, &points).unwrap());
+    let difference: f64 = wide.iter().zip(&better).map(|(a, b)| (a - b).norm_sqr()).sum();
+    let error = (difference / better.iter().map(|u| u.norm_sqr()).sum::<f64>()).sqrt();
+    assert!(error < 1e-3, "{error:e}");
+}
+
+#[test]
+fn unknowns_grow_no_faster_than_the_frequency() {
+    for reference in [Reference::example_1(), Reference::example_2()] {
+        let [low, high] = [500.0, 4000.0].map(|omega| by_wide_rays(&reference.problem, omega));
+        assert!(low.error().unwrap() < 1e-3 && high.error().unwrap() < 1e-3);
+        assert!(high.unknowns() < 8 * low.unknowns(), "{} {}", low.unknowns(), high.unknowns());
+    }
+}
+
+#[test]
+fn waves_leave_through_open_sides_that_they_graze() {
+    let exact = |point, omega| Green::new([0.0, 0.0], Complex64::ONE, omega).value(point);
+    let problem = Problem::new(Rectangle::UNIT, Medium::uniform(1.0))
+        .with_source(Source::point([0.0, 0.0]))
+        .with_exact(exact);
+    assert!(by_wide_rays(&problem, 900.0).error().unwrap() < 1e-3);
+}
+
+#[test]
+fn a_lens_on_a_cubic_grid_focuses_as_it_does_with_polynomials() {
+    let lens =
+        |[x, y]: Point| 1.0 - 0.15 * (-70.0 * ((x - 0.45).powi(2) + (y - 0.5).powi(2))).exp();
+    let speeds = Rectangle::UNIT.lattice([81, 81]).into_iter().map(lens).collect();
+    let grid = Grid::new(speeds, [81, 81], [0.0; 2], [0.0125; 2], Interpolation::Cubic).unwrap();
+    assert_agrees_with_polynomials(
+        &Problem::new(Rectangle::UNIT, Medium::from_grid(grid))
+            .with_source(Source::plane_wave(20.0)),
+        250.0,
+    );
+}
+
+#[test]
+fn a_source_in_a_gradient_sees_the_same_outside_as_with_polynomials() {
+    let problem = Problem::new(Rectangle::UNIT, Medium::from_fn(|[x, y]| 1.0 + 0.1 * x + 0.2 * y));
+    assert_agrees_with_polynomials(&problem.with_source(Source::point([0.4, 0.55])), 300.0);
+}
+
+#[test]
+fn auto_says_what_it_chose_and_why() {
+    let plane =
+        |medium| Problem::new(Rectangle::UNIT, medium).with_source(Source::plane_wave(10.0));
+    let speckle = |[x, y]: Point| {
+        1.0 + 0.05 * (x * (1.0 - x) * y * (1.0 - y)) * (300.0 * x).sin() * (270.0 * y).sin()
+    };
+    let guide = Problem::new(Rectangle::UNIT, Medium::uniform(1.0))
+        .with_sides(Condition::Neumann(None))
+        .with_source(Source::point([0.2, 0.3]));
+    let choices = [
+        (plane(Medium::uniform(1.0)), 50.0),
+        (plane(Medium::uniform(1.0)), 1e5),
+        (plane(Medium::from_fn(speckle)), 360.0),
+        (guide, 20.0),
+    ]
+    .map(|(problem, omega)| by(Method::Auto, &problem, omega, 1e-2));
+    assert_eq!(
+        choices.each_ref().map(Solution::method),
+        [Method::Polynomial, Method::WideRay, Method::Polynomial, Method::Polynomial]
+    );
+    assert!(choices.iter().all(Solution::meets_tolerance));
+    insta::assert_snapshot!(
+        choices
+            .map(|solution| solution.reason().split(", as near").next().unwrap().to_string())
+            .join("\n")
+    );
+}
+
+#[test]
+fn data_that_rays_cannot_follow_is_never_passed_off_as_solved() {
+    // The data ignores the frequency, so the probes know nothing of this wave.
+    let wave = |[x, y]: Point, _| Complex64::cis(-400.0 * (0.6 * x + 0.8 * y));
+    let problem = Problem::new(Rectangle::UNIT, Medium::uniform(1.0))
+        .with_sides(Condition::Impedance(None))
+        .with_exact(wave);
+    let solution = by(Method::Auto, &problem, 400.0, 1e-2);
+    assert!(solution.meets_tolerance() && solution.error().unwrap() < 1e-2);
+}
