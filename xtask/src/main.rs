@@ -1,5 +1,6 @@
 //! Project tasks, run as `cargo xtask`.
 
+mod bench;
 mod ray_fem;
 mod tables;
 mod verify;
@@ -25,12 +26,15 @@ enum Task {
     ReproduceTables(tables::Arguments),
     /// Check the error estimate on seeded random problems with known solutions
     Verify(verify::Arguments),
+    /// Measure time, memory and unknowns, beside a rival if one is given
+    Bench(bench::Arguments),
 }
 
 fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::ReproduceTables(arguments) => tables::run(&arguments),
         Task::Verify(arguments) => verify::run(&arguments),
+        Task::Bench(arguments) => bench::run(&arguments),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

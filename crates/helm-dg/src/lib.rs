@@ -27,9 +27,8 @@ mod dense;
 pub mod discontinuous;
 mod flux;
 mod known;
+mod linear;
 pub mod wide;
-
-use helm_sparse::Dissection;
 
 /// What a solve must achieve, and what it may spend.
 #[derive(Clone, Copy, Debug)]
@@ -48,18 +47,6 @@ impl Budget {
     /// A budget with no limit on memory.
     pub fn new(accuracy: f64) -> Self {
         Self { accuracy: accuracy.clamp(1e-14, 0.1), memory: u64::MAX, reach: 1.0 }
-    }
-
-    /// Plans the factorisation to fit beside `other` bytes.
-    fn afford(&self, dissection: Dissection, other: u64) -> Result<Dissection, Error> {
-        let dissection = dissection.fit_within(self.memory.saturating_sub(other));
-        let needed = dissection.bytes() + other;
-        if needed <= self.memory { Ok(dissection) } else { Err(Error::Memory { needed }) }
-    }
-
-    /// The relative residual to ask of the linear solver, which leaves room for amplification.
-    fn residual(&self) -> f64 {
-        (1e-2 * self.accuracy).min(1e-6)
     }
 }
 

@@ -190,6 +190,24 @@ fn a_matched_layer_absorbs_travelling_and_evanescent_waves_alike() {
 }
 
 #[test]
+fn splitting_a_cell_never_lowers_the_degree_of_a_long_edge() {
+    let problem = Reference::four_sources().problem;
+    let equation = Equation::new(&problem, 50.0).unwrap();
+    let whole = Partition::new(&equation, [0, 1].map(|_| linspace(0.0, 1.0, 5)), 16).unwrap();
+    let plan = |cell: usize| Refinement {
+        split: cell == 5,
+        degrees: [if cell == 5 { 13 } else { 16 }; 2],
+    };
+    let [before, after] =
+        [&whole, &whole.refined(&(0..16).map(plan).collect::<Vec<_>>())].map(|partition| {
+            let field =
+                continuous::solve(&equation, partition, &Budget::new(1e-10), &Silent).unwrap();
+            error(&problem, 50.0, |point| field.value(0, point).unwrap())
+        });
+    assert!(after < 1.05 * before, "{before} {after}");
+}
+
+#[test]
 fn memory_is_checked_before_assembly() {
     let equation = Equation::new(&problems()[0].1, OMEGA).unwrap();
     let partition = Partition::new(&equation, [0, 1].map(|_| linspace(0.0, 1.0, 30)), 10).unwrap();

@@ -73,7 +73,7 @@ fn auto_says_what_it_chose_and_why() {
     let plane =
         |medium| Problem::new(Rectangle::UNIT, medium).with_source(Source::plane_wave(10.0));
     let speckle = |[x, y]: Point| {
-        1.0 + 0.05 * (x * (1.0 - x) * y * (1.0 - y)) * (300.0 * x).sin() * (270.0 * y).sin()
+        1.0 + 0.5 * (x * (1.0 - x) * y * (1.0 - y)) * (300.0 * x).sin() * (270.0 * y).sin()
     };
     let guide = Problem::new(Rectangle::UNIT, Medium::uniform(1.0))
         .with_sides(Condition::Neumann(None))

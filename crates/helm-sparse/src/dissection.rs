@@ -80,6 +80,28 @@ impl Dissection {
         &self.pattern
     }
 
+    /// The precision of the factors.
+    pub fn precision(&self) -> Precision {
+        self.precision
+    }
+
+    /// The same ordering, for factors of another precision.
+    pub fn with_precision(self, precision: Precision) -> Self {
+        Self { precision, ..self }
+    }
+
+    /// The real floating-point operations of the factorisation.
+    pub fn flops(&self) -> f64 {
+        let (mut products, update) =
+            (0.0, if self.symmetry == Symmetry::Symmetric { 0.5 } else { 1.0 });
+        self.root.visit(&mut |node| {
+            let (pivots, border) = (node.pivots as f64, node.border as f64);
+            products +=
+                pivots * (pivots * pivots / 3.0 + pivots * border + update * border * border);
+        });
+        8.0 * products
+    }
+
     /// Brings [`Dissection::bytes`] down to `limit` if it can. The smallest subtrees then give up
     /// their factors, and each solve computes them again: they hold much of the memory, but little
     /// of the arithmetic.

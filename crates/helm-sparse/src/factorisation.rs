@@ -11,7 +11,9 @@ use crate::{Dissection, Error, Precision};
 /// When refinement stalls short of its target, a relative residual up to this is still a solution.
 const STALLED_RESIDUAL: f64 = 1e-6;
 /// Elements multiplied in parallel before their products are added up; it bounds the work space.
-const ELEMENTS_PER_BATCH: usize = 2048;
+const ELEMENTS_PER_BATCH: usize = 64;
+/// Right-hand sides solved together: enough for matrix products, and few enough to reuse memory.
+const COLUMNS_PER_BATCH: usize = 25;
 
 enum Factors {
     Single(Factor<Complex32>),
@@ -23,6 +25,8 @@ pub struct Factorisation {
     dissection: Dissection,
     elements: Vec<Vec<Complex64>>,
     factors: Factors,
+    /// The unknowns in the order of elimination.
+    order: Vec<usize>,
 }
 
 fn check_size(what: &'static str, found: usize, expected: usize) -> Result<(), Error> {
@@ -59,7 +63,17 @@ impl Factorisation {
             Precision::Single => Factors::Single(elimination.run(root, 0).0),
             Precision::Double => Factors::Double(elimination.run(root, 0).0),
         };
-        Ok(Self { dissection, elements, factors })
+        Ok(Self {
+            order: pattern.expand(&dissection.order).collect(),
+            dissection,
+            elements,
+            factors,
+        })
+    }
+
+    /// Drops the factors, and gives back what they were made from.
+    pub fn into_parts(self) -> (Dissection, Vec<Vec<Complex64>>) {
+        (self.dissection, self.elements)
     }
 
     /// Solves for one or more right-hand sides, stored one after the other.
@@ -73,21 +87,35 @@ impl Factorisation {
         }
         check_size("the right-hand side", right.len(), size * right.len().div_ceil(size.max(1)))?;
         let mut solution = vec![Complex64::ZERO; right.len()];
+        let batches = solution
+            .par_chunks_mut(size * COLUMNS_PER_BATCH)
+            .zip(right.par_chunks(size * COLUMNS_PER_BATCH));
+        batches.try_for_each(|(solution, right)| self.refine(right, target, solution))?;
+        Ok(solution)
+    }
+
+    fn refine(
+        &self,
+        right: &[Complex64],
+        target: f64,
+        solution: &mut [Complex64],
+    ) -> Result<(), Error> {
+        let size = self.dissection.pattern.size();
         let (mut residual, mut previous) = (right.to_vec(), f64::INFINITY);
         loop {
             match &self.factors {
-                Factors::Single(factor) => self.correct(factor, &residual, &mut solution),
-                Factors::Double(factor) => self.correct(factor, &residual, &mut solution),
+                Factors::Single(factor) => self.correct(factor, &residual, solution),
+                Factors::Double(factor) => self.correct(factor, &residual, solution),
             }
             residual.copy_from_slice(right);
-            self.subtract_image(&solution, &mut residual);
+            self.subtract_image(solution, &mut residual);
             let worst = (residual.chunks(size).zip(right.chunks(size)))
                 .map(|(residual, right)| norm(residual) / norm(right).max(f64::MIN_POSITIVE))
                 .map(|ratio| if ratio.is_nan() { f64::INFINITY } else { ratio })
                 .fold(0.0, f64::max);
             let stalled = worst >= 0.5 * previous;
             if worst <= target || (stalled && worst <= STALLED_RESIDUAL) {
-                return Ok(solution);
+                return Ok(());
             }
             if stalled {
                 return Err(Error::Residual(worst));
@@ -104,14 +132,13 @@ impl Factorisation {
         solution: &mut [Complex64],
     ) {
         let Self { dissection, elements, .. } = self;
-        let Dissection { pattern, order, .. } = dissection;
-        let size = pattern.size();
+        let (size, order) = (dissection.pattern.size(), &self.order);
         // Unit columns stay within the range of single precision whatever the user's units.
         let scales: Vec<f64> =
             residual.chunks(size).map(|column| norm(column).max(1e-300)).collect();
         let mut values = Vec::with_capacity(residual.len());
         for (column, scale) in residual.chunks(size).zip(&scales) {
-            values.extend(pattern.expand(order).map(|row| T::narrow(column[row] / scale)));
+            values.extend(order.iter().map(|&row| T::narrow(column[row] * scale.recip())));
         }
         Elimination { dissection, elements, kept_from: 0, finished: &|_| () }.substitute(
             factor,
@@ -120,7 +147,7 @@ impl Factorisation {
         for ((column, update), scale) in
             solution.chunks_mut(size).zip(values.chunks(size)).zip(scales)
         {
-            for (row, value) in pattern.expand(order).zip(update) {
+            for (&row, value) in order.iter().zip(update) {
                 column[row] += value.widen() * scale;
             }
         }
@@ -131,11 +158,11 @@ impl Factorisation {
         let pattern = &self.dissection.pattern;
         let (size, columns) = (pattern.size(), solution.len() / pattern.size());
         let product = |element: usize| {
-            let blocks = pattern.blocks(element);
-            let width = pattern.width(blocks);
+            let rows: Vec<usize> = pattern.expand(pattern.blocks(element)).collect();
+            let width = rows.len();
             let mut local = Vec::with_capacity(width * columns);
             for column in solution.chunks(size) {
-                local.extend(pattern.expand(blocks).map(|row| column[row]));
+                local.extend(rows.iter().map(|&row| column[row]));
             }
             let mut image = vec![Complex64::ZERO; local.len()];
             subtract_product(
@@ -144,17 +171,14 @@ impl Factorisation {
                 MatRef::from_column_major_slice(&local, width, columns),
                 Par::Seq,
             );
-            image
+            (rows, image)
         };
         for start in (0..self.elements.len()).step_by(ELEMENTS_PER_BATCH) {
             let batch = start..self.elements.len().min(start + ELEMENTS_PER_BATCH);
-            let images: Vec<_> = batch.clone().into_par_iter().map(product).collect();
-            for (element, image) in batch.zip(&images) {
-                let mut image = image.iter();
-                for column in residual.chunks_mut(size) {
-                    for (row, value) in pattern.expand(pattern.blocks(element)).zip(&mut image) {
-                        column[row] += value;
-                    }
+            let images: Vec<_> = batch.into_par_iter().map(product).collect();
+            for (rows, image) in images.iter().filter(|product| !product.0.is_empty()) {
+                for (column, image) in residual.chunks_mut(size).zip(image.chunks(rows.len())) {
+                    rows.iter().zip(image).for_each(|(&row, value)| column[row] += value);
                 }
             }
         }

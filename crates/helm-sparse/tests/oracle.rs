@@ -52,7 +52,7 @@ fn agrees_with_faer() {
             ] {
                 let (pattern, elements, matrix) = grid(side, symmetry);
                 let (size, mut rng) = (pattern.size(), fastrand::Rng::with_seed(1));
-                let right: Vec<_> = (0..3 * size).map(|_| random(&mut rng)).collect();
+                let right: Vec<_> = (0..27 * size).map(|_| random(&mut rng)).collect();
                 let done = Mutex::new(0.0);
                 let dissection =
                     Dissection::new(pattern, symmetry, precision).unwrap().fit_within(limit);
@@ -60,10 +60,12 @@ fn agrees_with_faer() {
                     *done.lock().unwrap() += share
                 });
                 let found = factors.unwrap().solve(&right, 1e-13).unwrap();
-                let expected =
-                    matrix.sp_lu().unwrap().solve(MatRef::from_column_major_slice(&right, size, 3));
+                let expected = matrix
+                    .sp_lu()
+                    .unwrap()
+                    .solve(MatRef::from_column_major_slice(&right, size, 27));
                 let error =
-                    (MatRef::from_column_major_slice(&found, size, 3) - &expected).norm_l2();
+                    (MatRef::from_column_major_slice(&found, size, 27) - &expected).norm_l2();
                 assert!(
                     error < 1e-9 * expected.norm_l2(),
                     "{side} {symmetry:?} {precision:?}: {error}"

@@ -1,10 +1,11 @@
 //! One cell's matrix, with its interior eliminated.
 
 use std::ops::{Div, Mul};
+use std::sync::LazyLock;
 
 use faer::traits::ComplexField;
 use faer::{Mat, MatRef};
-use helm_basis::hierarchical::{self, pair};
+use helm_basis::hierarchical::{self, MAX_DEGREE, pair};
 use helm_problem::Condition;
 use num_complex::Complex64;
 
@@ -68,6 +69,10 @@ where
     product(left.as_ref(), right.transpose())
 }
 
+/// [`pair`] as a table, for the innermost loop of assembly.
+static PAIRS: LazyLock<[[usize; MAX_DEGREE + 1]; MAX_DEGREE + 1]> =
+    LazyLock::new(|| std::array::from_fn(|i| std::array::from_fn(|j| pair(i, j))));
+
 fn interior_functions([p, q]: [usize; 2]) -> Vec<[usize; 2]> {
     (2..=q).flat_map(|j| (2..=p).map(move |i| [i, j])).collect()
 }
@@ -87,10 +92,9 @@ where
     let block = |rows: &[[usize; 2]], columns: &[[usize; 2]], loads: &[&Mat<Complex64>]| {
         let mut block = Mat::zeros(rows.len(), columns.len() + 2 * loads.len());
         for (column, &[k, l]) in columns.iter().enumerate() {
-            let (x, y): ([usize; 25], [usize; 25]) =
-                (std::array::from_fn(|i| pair(i, k)), std::array::from_fn(|j| pair(j, l)));
+            let (x, y) = (&PAIRS[k], &PAIRS[l]);
             for (entry, &[i, j]) in block.col_as_slice_mut(column).iter_mut().zip(rows) {
-                *entry = form[(x[i], y[j])];
+                *entry = form.col_as_slice(y[j])[x[i]];
             }
         }
         for (index, load) in loads.iter().enumerate() {
@@ -243,13 +247,17 @@ impl Element {
         let count = links.functions.len();
         let mut boundary = Mat::<f64>::zeros(count, 2 * shots);
         for (shot, solution) in solution.chunks(solution.len() / shots).enumerate() {
-            let mut values = links.fixed.clone();
-            links.weights.iter().for_each(|&(function, k, weight)| {
-                values[function] += solution[links.unknowns[k]] * weight
-            });
-            for (function, value) in values.into_iter().enumerate() {
-                (boundary[(function, 2 * shot)], boundary[(function, 2 * shot + 1)]) =
-                    (-value.re, -value.im);
+            for (part, pick) in
+                [|value: Complex64| value.re, |value: Complex64| value.im].into_iter().enumerate()
+            {
+                let column = boundary.col_as_slice_mut(2 * shot + part);
+                column
+                    .iter_mut()
+                    .zip(&links.fixed)
+                    .for_each(|(entry, &fixed)| *entry = -pick(fixed));
+                links.weights.iter().for_each(|&(function, k, weight)| {
+                    column[function] -= pick(solution[links.unknowns[k]]) * weight
+                });
             }
         }
         let mut inside = product(response.subcols(0, count), boundary.as_ref());

@@ -14,7 +14,7 @@ mod partition;
 mod skeleton;
 
 use helm_problem::Equation;
-use helm_sparse::{Dissection, Factorisation, Precision, Symmetry};
+use helm_sparse::{Precision, Symmetry};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
@@ -22,10 +22,16 @@ pub use field::Field;
 pub use partition::{Partition, Refinement};
 
 use crate::absorbing::{Layer, Surrounded};
+use crate::linear::System;
 use crate::{Budget, Error, Progress};
 use data::Data;
 use element::Element;
 use skeleton::Skeleton;
+
+/// Factors in single precision take half the time, but each shot then needs a few solves. They pay
+/// up to this many shots, and down to this accuracy.
+const FEW_SHOTS: usize = 4;
+const COARSE: f64 = 1e-7;
 
 /// Solves all the equation's shots on one factorisation.
 pub fn solve(
@@ -39,11 +45,21 @@ pub fn solve(
     let region = Surrounded::new(equation, partition.mesh().clone(), partition.width(), layer);
     let data = Data::new(equation, partition, &region, budget)?;
     let skeleton = Skeleton::new(&data)?;
-    let dissection =
-        Dissection::new(skeleton.pattern(&data)?, Symmetry::Symmetric, Precision::Double)?;
-    let (size, shots) = (dissection.pattern().size(), equation.shot_count());
-    let dissection =
-        budget.afford(dissection, (5 * 16 * size * shots) as u64 + partition.bytes(shots))?;
+    let (pattern, shots) = (skeleton.pattern(&data)?, equation.shot_count());
+    let size = pattern.size();
+    let precision = if shots <= FEW_SHOTS && budget.accuracy >= COARSE {
+        Precision::Single
+    } else {
+        Precision::Double
+    };
+    let system = System::new(
+        pattern,
+        Symmetry::Symmetric,
+        precision,
+        (16 * size * (2 * shots + 2 * shots.min(25 * rayon::current_num_threads()))) as u64
+            + partition.bytes(shots),
+        budget,
+    )?;
 
     let count = region.mesh().cell_count();
     let assemble = |cell| {
@@ -55,13 +71,9 @@ pub fn solve(
     let mut right = vec![Complex64::ZERO; size * shots];
     elements.iter().for_each(|element| element.add_loads(&mut right, size));
 
-    progress.stage("factorisation");
-    let matrices = elements.iter_mut().map(Element::take_matrix).collect();
-    let factors = Factorisation::new(dissection, matrices, &|share| progress.advance(share))?;
-
-    progress.stage("solve");
-    let solution = factors.solve(&right, budget.residual())?;
-    drop(factors);
+    let solution =
+        system.solve(elements.iter_mut().map(Element::take_matrix).collect(), &right, progress)?;
+    drop(right);
     let interiors: usize = elements.iter().map(Element::interior_count).sum();
     elements.truncate(region.inner_count());
     let series =

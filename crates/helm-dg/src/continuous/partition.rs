@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use helm_basis::hierarchical::MAX_DEGREE;
-use helm_mesh::{Mesh, Rectangle, Side};
+use helm_mesh::{Mesh, Neighbour, Rectangle, Side};
 use helm_problem::{Condition, Equation};
 
 use super::cutoff::Cutoff;
@@ -30,6 +30,8 @@ pub struct Partition {
     mesh: Mesh,
     degrees: Vec<[usize; 2]>,
     width: f64,
+    /// The number of cells before any was split.
+    roots: usize,
     /// For each shot, the known parts around its point sources. All refinements share them.
     pub(super) cutoffs: Arc<Vec<Vec<Cutoff>>>,
 }
@@ -87,6 +89,7 @@ impl Partition {
         );
         Ok(Self {
             degrees: vec![[degree.clamp(2, MAX_DEGREE); 2]; mesh.cell_count()],
+            roots: mesh.cell_count(),
             mesh,
             width,
             cutoffs,
@@ -96,14 +99,24 @@ impl Partition {
     /// The partition in which each cell has had its refinement, given in the order of the cells.
     pub fn refined(&self, refinements: &[Refinement]) -> Self {
         let mesh = self.mesh.refine(|cell| refinements[cell].split);
-        let degrees =
+        let wanted =
             |cell| refinements[mesh.parent(cell)].degrees.map(|degree| degree.clamp(2, MAX_DEGREE));
-        Self {
-            degrees: (0..mesh.cell_count()).map(degrees).collect(),
-            mesh,
-            width: self.width,
-            cutoffs: self.cutoffs.clone(),
+        let mut degrees: Vec<[usize; 2]> = (0..mesh.cell_count()).map(wanted).collect();
+        // An edge has the lowest degree along it. Small cells must not lower that of a long edge,
+        // or refining would make the field worse.
+        let mut faces = if mesh.cell_count() > self.roots { mesh.faces() } else { Vec::new() };
+        faces.sort_by(|a, b| b.length().total_cmp(&a.length()));
+        for face in faces {
+            let (Neighbour::Cell(outer), along) =
+                (face.outer, 1 - Side::facing(face.normal()).axis())
+            else {
+                continue;
+            };
+            if mesh.cell(outer).bounds().size()[along] > 1.5 * face.length() {
+                degrees[face.inner][along] = degrees[face.inner][along].max(degrees[outer][along]);
+            }
         }
+        Self { mesh, degrees, cutoffs: self.cutoffs.clone(), ..*self }
     }
 
     /// The cells.

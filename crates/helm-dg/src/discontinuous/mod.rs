@@ -11,7 +11,7 @@ mod field;
 use helm_basis::{Polynomial, Polynomials, Space};
 use helm_mesh::{Mesh, Neighbour, Side};
 use helm_problem::{Condition, Equation};
-use helm_sparse::{Dissection, Factorisation, Pattern, Precision, Symmetry};
+use helm_sparse::{Pattern, Precision, Symmetry};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
@@ -19,6 +19,7 @@ pub use field::Field;
 
 use crate::absorbing::{Layer, Surrounded};
 use crate::known::Known;
+use crate::linear::System;
 use crate::{Budget, Error, Progress};
 use assembly::Assembler;
 
@@ -100,19 +101,14 @@ pub fn solve(
     let known = Known::new(equation, shot, layout.mesh.bounds(), NEAR_SOURCE * layout.width)?;
     let assembler = Assembler { equation, shot, region: &region, locals: &locals, known: &known };
 
-    // Single precision serves unless cells are nearly dependent on their neighbours.
-    let attempt = |precision| solve_with(&assembler, precision, budget, progress);
-    let coefficients = match attempt(Precision::Single) {
-        Err(Error::Sparse(helm_sparse::Error::Residual(_))) => attempt(Precision::Double),
-        result => result,
-    }?;
+    let coefficients = solve_with(&assembler, budget, progress)?;
     Ok(Field::new(layout.mesh, locals, known, coefficients))
 }
 
 /// One element per cell, with its volume and boundary terms, and one per face between two cells.
 fn solve_with(
     assembler: &Assembler,
-    precision: Precision,
+
     budget: &Budget,
     progress: &dyn Progress,
 ) -> Result<Vec<Complex64>, Error> {
@@ -132,11 +128,11 @@ fn solve_with(
     for (element, position) in positions.enumerate() {
         pattern.push(&blocks(element), position)?;
     }
-    let dissection = Dissection::new(pattern, Symmetry::General, precision)?;
-    let (size, count) = (dissection.pattern().size(), mesh.cell_count() + faces.len());
+    let count = mesh.cell_count() + faces.len();
     // The vectors of the solve, and the meshes, spaces and particular solutions of the cells.
-    let dissection = budget.afford(dissection, (100 * size + 900 * mesh.cell_count()) as u64)?;
-    let pattern = dissection.pattern();
+    let other = (100 * pattern.size() + 900 * mesh.cell_count()) as u64;
+    let system = System::new(pattern, Symmetry::General, Precision::Single, other, budget)?;
+    let pattern = system.pattern();
 
     let (mut matrices, mut right) =
         (Vec::with_capacity(count), vec![Complex64::ZERO; pattern.size()]);
@@ -156,9 +152,5 @@ fn solve_with(
         }
     }
     drop(faces);
-
-    progress.stage("factorisation");
-    let factors = Factorisation::new(dissection, matrices, &|share| progress.advance(share))?;
-    progress.stage("solve");
-    Ok(factors.solve(&right, budget.residual())?)
+    system.solve(matrices, &right, progress)
 }

@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 use helm_mesh::{Face, Mesh, Neighbour, Point, Rectangle};
 use helm_problem::Equation;
-use helm_sparse::{Dissection, Factorisation, Pattern, Precision, Symmetry};
+use helm_sparse::{Pattern, Precision, Symmetry};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
@@ -24,6 +24,7 @@ pub use field::Field;
 pub use local::Local;
 
 use crate::known::Known;
+use crate::linear::System;
 use crate::{Budget, Error, Progress};
 
 /// Cells within this many radians of a point source carry its Hankel function.
@@ -122,9 +123,8 @@ fn solve_with(
         .collect();
     let mut pattern = Pattern::new(locals.iter().map(|local| local.dimension()));
     blocks.iter().try_for_each(|(blocks, position)| pattern.push(blocks, *position))?;
-    let dissection = Dissection::new(pattern, Symmetry::General, Precision::Double)?;
-    let other = 2500 * dissection.pattern().size() as u64;
-    let dissection = budget.afford(dissection, other)?;
+    let other = 2500 * pattern.size() as u64;
+    let system = System::new(pattern, Symmetry::General, Precision::Double, other, budget)?;
 
     let assemble = |element: usize| {
         progress.advance(1.0 / blocks.len() as f64);
@@ -134,20 +134,15 @@ fn solve_with(
     };
     let elements: Vec<_> =
         (0..blocks.len()).into_par_iter().map(assemble).collect::<Result<_, _>>()?;
-    let (mut right, mut matrices) =
-        (vec![Complex64::ZERO; dissection.pattern().size()], Vec::new());
+    let (mut right, mut matrices) = (vec![Complex64::ZERO; system.pattern().size()], Vec::new());
     for ((blocks, _), form) in blocks.iter().zip(elements) {
         let (matrix, load) = crate::dense::split_load(&form);
         blocks
             .iter()
-            .flat_map(|&block| dissection.pattern().unknowns(block))
+            .flat_map(|&block| system.pattern().unknowns(block))
             .zip(load)
             .for_each(|(unknown, value)| right[unknown] += value);
         matrices.push(matrix);
     }
-
-    progress.stage("factorisation");
-    let factors = Factorisation::new(dissection, matrices, &|share| progress.advance(share))?;
-    progress.stage("solve");
-    Ok(factors.solve(&right, budget.residual())?)
+    system.solve(matrices, &right, progress)
 }

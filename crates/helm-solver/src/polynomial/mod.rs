@@ -17,7 +17,10 @@ use refine::Indicators;
 /// It tightens with each refinement, so that their errors show in the differences too.
 const FIRST_ACCURACY: f64 = 0.1;
 /// The finer field's error is never put below this share of its distance from the coarser one.
-const LEAST_SHARE: f64 = 0.3;
+/// The second figure is for rough data, where the error falls more slowly than the indicators say.
+const LEAST_SHARE: [f64; 2] = [0.6, 1.0];
+/// Coefficients that fall by less than this from one degree to the next show rough data.
+const ALGEBRAIC: f64 = 0.6;
 /// Refinement ends when this many rounds in a row have not halved the estimate.
 const PATIENCE: usize = 3;
 
@@ -140,7 +143,8 @@ impl Run<'_> {
     /// indicators, then at most `r / (1 - r)` of the distance is left.
     fn estimate(&self, coarse: &Level, fine: &Level) -> f64 {
         let ratio = (fine.indicators.total() / coarse.indicators.total()).min(0.8);
-        self.distance(coarse, fine) * (ratio / (1.0 - ratio)).max(LEAST_SHARE)
+        let rough = self.equation.medium().grid().is_some() || fine.indicators.decay() > ALGEBRAIC;
+        self.distance(coarse, fine) * (ratio / (1.0 - ratio)).max(LEAST_SHARE[usize::from(rough)])
     }
 
     /// Keeps the last level that fitted. If it is the first, a coarser one gives its estimate.

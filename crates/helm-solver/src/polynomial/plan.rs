@@ -13,6 +13,11 @@ use crate::{Error, Options};
 const TYPICAL: f64 = 0.75;
 /// Cells follow a grid's lines while they span at most this many of its intervals.
 const ALIGNED_INTERVALS: f64 = 16.0;
+/// High degrees gain little on kinks, so a grid's detail is followed with no more than this one.
+const ROUGH_DEGREE: f64 = 8.0;
+/// The error from a grid's detail falls as this power of the degrees per grid interval, and is the
+/// second number times the phase that the detail adds when there is one degree to each.
+const ROUGH_ERROR: [f64; 2] = [5.5, 0.015];
 /// Mesh lines stray by this share of a cell from even spacing, so that no block of cells is a whole
 /// number of half wavelengths across by the mere roundness of the user's figures.
 const JITTER: f64 = 0.02;
@@ -43,7 +48,7 @@ impl Model {
             let n = n as f64;
             (2.0 * n + 1.0).sqrt() * series * (-z * z / (4.0 * n + 6.0)).exp()
         };
-        z < p as f64 && 0.5 * term(p + 1) + 0.03 * self.phase * term(p).powi(2) <= self.tolerance
+        z < p as f64 && term(p + 1) + 0.08 * self.phase * term(p).powi(2) <= self.tolerance
     }
 
     fn degree(&self, z: f64) -> usize {
@@ -91,16 +96,27 @@ pub(super) fn first(
     let plan = || {
         let degree = model.degree(0.5 * wave_number * width).min(HIGHEST_DEGREE);
         afford(0.5 * domain.area() * (degree as f64 / width).powi(2))?;
+        let per_interval = degrees_per_interval(equation, wave_number, &model);
+
         let lines = [0, 1].map(|axis| {
-            let aligned = if shifted { None } else { aligned_lines(equation, axis, width, widest) };
+            let aligned = if shifted {
+                None
+            } else {
+                aligned_lines(equation, axis, width, widest, per_interval)
+            };
             aligned.unwrap_or_else(|| jittered_lines(domain.min[axis], domain.max[axis], width))
         });
         let mut partition = Partition::new(equation, lines, LOWEST_DEGREE)?;
         loop {
             let size = |cell: usize| -> Result<Refinement, helm_dg::Error> {
                 let wave_number = partition.wave_number(equation, cell)?;
-                let degrees =
-                    partition.cell(cell).size().map(|size| model.degree(0.5 * wave_number * size));
+                let degrees = [0, 1].map(|axis| {
+                    let size = partition.cell(cell).size()[axis];
+                    let detail = equation.medium().grid().map_or(0.0, |grid| {
+                        (per_interval * size / grid.spacing()[axis]).min(ROUGH_DEGREE)
+                    });
+                    model.degree(0.5 * wave_number * size).max(detail.ceil() as usize)
+                });
                 Ok(Refinement {
                     split: degrees.iter().any(|&degree| degree >= HIGHEST_DEGREE - 1),
                     degrees,
@@ -136,6 +152,28 @@ pub(super) fn lowered(partition: &Partition) -> Partition {
     partition.refined(&(0..partition.mesh().cell_count()).map(lower).collect::<Vec<_>>())
 }
 
+/// The degrees that a grid's detail asks for between two of its nodes; 0 where it does not matter.
+/// A ripple of relative size `δ` and wave number `q` changes `κ` by the share `(κδ/q)²`, which
+/// cells that cannot follow it leave out.
+fn degrees_per_interval(equation: &Equation, wave_number: f64, model: &Model) -> f64 {
+    let Some(grid) = equation.medium().grid() else { return 0.0 };
+    let points = equation.domain().scattered(2000);
+    let ripple = |point: helm_mesh::Point, axis: usize| {
+        let step = grid.spacing()[axis];
+        let [before, here, after] = [-step, 0.0, step].map(|shift| {
+            grid.value([0, 1].map(|k| point[k] + if k == axis { shift } else { 0.0 }))
+        });
+        (0.25 * (before - 2.0 * here + after) / here * wave_number * step).powi(2)
+    };
+    let share = points.iter().map(|&point| ripple(point, 0) + ripple(point, 1)).sum::<f64>()
+        / points.len() as f64;
+    // The worst of many shots is worse than one, and another round would cost them all.
+    let excess =
+        share * model.phase / model.tolerance * (1.0 + 0.4 * (equation.shot_count() as f64).ln());
+    // Beyond two degrees to an interval, refining only where it is needed is the cheaper.
+    if excess > 1.0 { (ROUGH_ERROR[1] * excess).powf(ROUGH_ERROR[0].recip()).min(2.0) } else { 0.0 }
+}
+
 fn jittered_lines(from: f64, to: f64, width: f64) -> Vec<f64> {
     let count = ((to - from) / width - 1e-9).ceil() as usize;
     let mut lines = linspace(from, to, count + 1);
@@ -147,12 +185,19 @@ fn jittered_lines(from: f64, to: f64, width: f64) -> Vec<f64> {
 
 /// Lines of a grid whose interpolant has kinks, a power of two intervals apart, so that splitting
 /// cells ends with no kink inside any.
-fn aligned_lines(equation: &Equation, axis: usize, width: f64, widest: f64) -> Option<Vec<f64>> {
+fn aligned_lines(
+    equation: &Equation,
+    axis: usize,
+    width: f64,
+    widest: f64,
+    per_interval: f64,
+) -> Option<Vec<f64>> {
     let grid =
         equation.medium().grid().filter(|grid| grid.interpolation() != Interpolation::Cubic)?;
     let (spacing, from, to) =
         (grid.spacing()[axis], equation.domain().min[axis], equation.domain().max[axis]);
     let intervals = (width / spacing).log2().round().min((widest / spacing).log2().floor()).exp2();
+    let intervals = intervals.min((ROUGH_DEGREE / per_interval).log2().floor().exp2());
     if intervals > ALIGNED_INTERVALS {
         return None;
     }

@@ -62,6 +62,12 @@ impl Indicators {
         self.squares().sum::<f64>().sqrt()
     }
 
+    /// The decay of the coefficients where the error is.
+    pub fn decay(&self) -> f64 {
+        self.tails.iter().flatten().map(|tail| tail.decay * tail.error.powi(2)).sum::<f64>()
+            / self.total().powi(2)
+    }
+
     /// The next partition, for a field with the given estimated error, if it has one yet.
     pub fn refine(
         &self,

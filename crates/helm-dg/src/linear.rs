@@ -1,0 +1,65 @@
+//! The global system of any discretisation, within a memory budget.
+
+use helm_sparse::{Dissection, Factorisation, Pattern, Precision, Symmetry};
+use num_complex::Complex64;
+
+use crate::{Budget, Error, Progress};
+
+/// An ordered system that is known to fit in memory, and has no entries yet.
+pub(crate) struct System {
+    dissection: Dissection,
+    budget: Budget,
+    /// The bytes in use beside it.
+    other: u64,
+}
+
+impl System {
+    pub fn new(
+        pattern: Pattern,
+        symmetry: Symmetry,
+        precision: Precision,
+        other: u64,
+        budget: &Budget,
+    ) -> Result<Self, Error> {
+        Self { dissection: Dissection::new(pattern, symmetry, precision)?, budget: *budget, other }
+            .afforded()
+    }
+
+    fn afforded(self) -> Result<Self, Error> {
+        let dissection = self.dissection.fit_within(self.budget.memory.saturating_sub(self.other));
+        let needed = dissection.bytes() + self.other;
+        if needed <= self.budget.memory {
+            Ok(Self { dissection, ..self })
+        } else {
+            Err(Error::Memory { needed })
+        }
+    }
+
+    pub fn pattern(&self) -> &Pattern {
+        self.dissection.pattern()
+    }
+
+    /// Solves, and factorises again in double precision if single turns out too coarse.
+    pub fn solve(
+        self,
+        elements: Vec<Vec<Complex64>>,
+        right: &[Complex64],
+        progress: &dyn Progress,
+    ) -> Result<Vec<Complex64>, Error> {
+        progress.stage("factorisation");
+        let single = self.dissection.precision() == Precision::Single;
+        let factors =
+            Factorisation::new(self.dissection, elements, &|share| progress.advance(share))?;
+        progress.stage("solve");
+        // The target leaves room for the amplification of a residual into an error.
+        match factors.solve(right, (1e-2 * self.budget.accuracy).min(1e-6)) {
+            Err(helm_sparse::Error::Residual(_)) if single => {
+                let (dissection, elements) = factors.into_parts();
+                Self { dissection: dissection.with_precision(Precision::Double), ..self }
+                    .afforded()?
+                    .solve(elements, right, progress)
+            }
+            result => Ok(result?),
+        }
+    }
+}

@@ -1,0 +1,185 @@
+//! `cargo xtask bench`: time to a given accuracy, peak memory and unknowns.
+
+mod run;
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+
+use helm_io::Chart;
+
+use crate::Failure;
+use run::{Ours, Run};
+
+/// Each case with its tolerance, and the fastest settings found for the rival at that accuracy.
+const CASES: [(&str, f64, Option<&str>); 8] = [
+    ("marmousi-10hz", 5e-3, Some("grid --cell 60 --order 4 --bonus 4")),
+    ("marmousi-10hz", 5e-4, Some("grid --cell 20 --order 3")),
+    ("marmousi-30hz", 5e-3, Some("grid --cell 20 --order 4")),
+    ("lens-400", 1e-3, Some("lens --cells 80 --order 8")),
+    ("lens-1600", 1e-3, Some("lens --cells 200 --order 10")),
+    ("lens-6400", 1e-3, None),
+    ("fold-caustic", 1e-3, None),
+    ("gradient-500-wavelengths", 1e-3, None),
+];
+/// The frequencies of the sweep over a lens. Polynomials span a tenfold growth in unknowns.
+const SWEEP: [(&str, &[f64]); 2] =
+    [("polynomial", &[200.0, 400.0, 640.0]), ("wide-ray", &[200.0, 400.0, 1600.0, 6400.0])];
+const LENS: &str = "domain = { x = [-0.25, 1.25], y = [-0.25, 1.25] }\nsource.plane_wave.angle = 0\nreceivers.points = [[1, 0.5]]\n\
+                    medium.speed = '4/3 * (1 - exp(-32 * ((x - 0.5)^2 + (y - 0.5)^2)) / 8)'";
+const SHOTS: usize = 100;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A folder of benchmark problems, each NAME.toml with a NAME.expected.csv
+    #[arg(long, value_name = "DIR")]
+    cases: Option<PathBuf>,
+    /// The script that solves those problems with NGSolve
+    #[arg(long, value_name = "SCRIPT", requires = "cases")]
+    rival: Option<PathBuf>,
+    /// The interpreter for that script
+    #[arg(long, default_value = "python3")]
+    python: PathBuf,
+    /// Runs of each problem, of which the fastest counts
+    #[arg(long, default_value_t = 2)]
+    repeats: u8,
+    /// The output folder
+    #[arg(long, value_name = "DIR", default_value = "target/bench")]
+    out: PathBuf,
+}
+
+fn costs(run: &Run) -> String {
+    format!("{} | {:.2} | {:.0}", run.figure("unknowns"), run.seconds, run.megabytes)
+}
+
+/// The stages that take a twentieth of the time or more.
+fn shares(run: &Run) -> String {
+    let stages = run.report["stages"]
+        .as_object()
+        .into_iter()
+        .flatten()
+        .map(|(name, seconds)| (name, 100.0 * seconds.as_f64().unwrap_or(0.0) / run.seconds));
+    stages
+        .filter(|stage| stage.1 >= 5.0)
+        .map(|(name, share)| format!("{name} {share:.0}%"))
+        .collect::<Vec<_>>()
+        .join(", ")
+}
+
+impl Arguments {
+    /// Returns the rival's times on the lens, against the frequency.
+    fn compare(
+        &self,
+        ours: &Ours,
+        cases: &Path,
+        page: &mut String,
+    ) -> Result<Vec<[f64; 2]>, Failure> {
+        let (mut stages, mut rival_times) = (
+            String::from("\n| Case | Tolerance | Share of the time |\n|---|---|---|\n"),
+            Vec::new(),
+        );
+        *page += "| Case | Tolerance | Solver | Error | Unknowns | Seconds | Peak MB | Times faster |\n|---|---|---|---|---|---|---|---|\n";
+        for (name, tolerance, settings) in CASES {
+            let problem = cases.join(format!("{name}.toml"));
+            let own = ours.solve(&problem, tolerance, &[])?;
+            let error = own.distance(&run::values(&problem.with_extension("expected.csv"))?);
+            let rival = self
+                .rival
+                .as_ref()
+                .zip(settings)
+                .map(|(script, settings)| {
+                    run::rival(&self.python, script, &problem, settings, self.repeats)
+                })
+                .transpose()?;
+            let (method, ratio) = (
+                own.report["method"].as_str().unwrap_or_default(),
+                rival.as_ref().map(|rival| format!("{:.1}", rival.seconds / own.seconds)),
+            );
+            writeln!(
+                page,
+                "| {name} | {tolerance:e} | {method} | {error:.1e} | {} | {} |",
+                costs(&own),
+                ratio.unwrap_or_default()
+            )?;
+            writeln!(stages, "| {name} | {tolerance:e} | {} |", shares(&own))?;
+            if let Some(rival) = rival {
+                writeln!(
+                    page,
+                    "| | | NGSolve | {:.1e} | {} | |",
+                    rival.figure("error"),
+                    costs(&rival)
+                )?;
+                rival_times.extend(
+                    name.strip_prefix("lens-")
+                        .and_then(|omega| omega.parse().ok())
+                        .map(|omega| [omega, rival.seconds]),
+                );
+            }
+        }
+        *page += &stages;
+        Ok(rival_times)
+    }
+
+    /// Many shots against one, and one thread against two.
+    fn scaling(&self, ours: &Ours, cases: &Path, page: &mut String) -> Result<(), Failure> {
+        let (single, survey) = (cases.join("marmousi-10hz.toml"), self.out.join("survey.toml"));
+        // The copy lives elsewhere, so its paths must start from the cases.
+        let mut text = std::fs::read_to_string(&single)?
+            .replace("file = \"", &format!("file = \"{}/", cases.canonicalize()?.display()));
+        (1..SHOTS).try_for_each(|shot| {
+            write!(text, "\n[[source]]\npoint = [{}, 47]\n", 401 + 103 * shot)
+        })?;
+        std::fs::write(&survey, text)?;
+        let (one, many) = (ours.solve(&single, 1e-3, &[])?, ours.solve(&survey, 1e-3, &[])?);
+        writeln!(
+            page,
+            "\n{SHOTS} shots on marmousi-10hz at 1e-3: {:.2} s, {:.1} times the {:.2} s of one ({}).",
+            many.seconds,
+            many.seconds / one.seconds,
+            one.seconds,
+            shares(&many)
+        )?;
+        let threads =
+            |count| ours.solve(&cases.join("marmousi-30hz.toml"), 5e-3, &["--threads", count]);
+        let (one, two) = (threads("1")?, threads("2")?);
+        Ok(writeln!(
+            page,
+            "\nTwo threads on marmousi-30hz at 5e-3: {:.2} times as fast as one; the receivers differ by {:.0e}.",
+            one.seconds / two.seconds,
+            one.distance(&two.receivers)
+        )?)
+    }
+
+    fn sweep(&self, ours: &Ours, chart: &mut Chart, page: &mut String) -> Result<(), Failure> {
+        *page +=
+            "\n| Method on the lens | ω | Unknowns | Seconds | Peak MB |\n|---|---|---|---|---|\n";
+        for (method, omegas) in SWEEP {
+            let mut times = Vec::new();
+            for &omega in omegas {
+                std::fs::write(self.out.join("lens.toml"), format!("omega = {omega}\n{LENS}"))?;
+                let run = ours.solve(&self.out.join("lens.toml"), 1e-3, &["--method", method])?;
+                writeln!(page, "| {method} | {omega} | {} |", costs(&run))?;
+                times.push([omega, run.seconds]);
+            }
+            chart.add(method, times);
+        }
+        Ok(())
+    }
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    std::fs::create_dir_all(&arguments.out)?;
+    let (ours, mut page) = (Ours::build(&arguments.out, arguments.repeats)?, String::new());
+    let mut chart =
+        Chart::new("A plane wave through a lens, to 1e-3", "ω", "seconds").logarithmic();
+    if let Some(cases) = &arguments.cases {
+        let rival_times = arguments.compare(&ours, cases, &mut page)?;
+        if !rival_times.is_empty() {
+            chart.add("NGSolve", rival_times);
+        }
+        arguments.scaling(&ours, cases, &mut page)?;
+    }
+    arguments.sweep(&ours, &mut chart, &mut page)?;
+    println!("{page}");
+    std::fs::write(arguments.out.join("bench.md"), page)?;
+    Ok(chart.write(std::fs::File::create(arguments.out.join("time.png"))?)?)
+}
