@@ -13,9 +13,13 @@ fn every_problem_in_data_solves() {
     assert!(problems.len() >= 6);
     for problem in problems {
         // The ray method's cost at the published frequency is too high for a test.
-        let smaller =
-            problem.replace("omega = 400", "omega = 50").replace("omega = 100", "omega = 40");
-        let report = Scratch::new().solve(&smaller, &["--tolerance", "1e-2", "--receivers-only"]);
+        let smaller = problem
+            .replace("omega = 400", "omega = 50")
+            .replace("omega = 100", "omega = 40")
+            .replace("frequency = 10\n", "frequency = 3\n");
+        let scratch = Scratch::new();
+        std::fs::write(scratch.path("cylinders.msh"), stored("data/cylinders.msh")).unwrap();
+        let report = scratch.solve(&smaller, &["--tolerance", "1e-2", "--receivers-only"]);
         assert_eq!(
             report["error"].as_f64().is_some_and(|error| error < 1e-2),
             problem.contains("exact"),

@@ -2,11 +2,16 @@
 
 mod examples;
 mod outputs;
+mod physics;
+mod pitfalls;
 
 use std::path::PathBuf;
 use std::process::Command;
 
 use num_complex::Complex64;
+
+/// `-(i/4) H₀⁽²⁾(10)`, from tables.
+const HANKEL: Complex64 = Complex64::new(-0.013918, 0.061484);
 
 /// A scratch folder in which `p.toml` is solved into `p.out`.
 struct Scratch(tempfile::TempDir);

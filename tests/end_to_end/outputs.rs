@@ -2,10 +2,7 @@
 
 use num_complex::Complex64;
 
-use crate::{Scratch, stored};
-
-/// `-(i/4) H₀⁽²⁾(10)`, from tables.
-const HANKEL: Complex64 = Complex64::new(-0.013918, 0.061484);
+use crate::{HANKEL, Scratch, stored};
 
 const SWEEP: &str = "
 frequency = [1, 2]
@@ -147,4 +144,29 @@ fn rays_are_listed_by_their_direction_of_travel() {
     let [angle, amplitude] = spectrum.max_by(|a, b| a[1].total_cmp(&b[1])).unwrap();
     assert!(angle == 30.0 && (amplitude - 1.0).abs() < 0.01);
     assert_eq!(scratch.run("rays", problem, &["--at", "1,0.5"]).0, 2);
+}
+
+#[test]
+fn vtk_holds_the_field_and_keeps_names_as_text() {
+    use base64::Engine;
+    let scratch = Scratch::new();
+    scratch.solve(&SWEEP.replace("[1, 2]", "2").replace("north", "<n&>"), &["--vtk"]);
+    let file = scratch.files().into_iter().find(|name| name.ends_with(".vti")).unwrap();
+    let text = std::fs::read_to_string(scratch.path("p.out").join(file)).unwrap();
+    assert!(
+        text.contains("&quot;&lt;n&amp;&gt;&quot;") && text.contains("Origin=\"1e3 0e0 0\""),
+        "{text}"
+    );
+    let first = text.split("</DataArray>").next().unwrap().rsplit('>').next().unwrap();
+    let bytes = base64::engine::general_purpose::STANDARD.decode(first.trim()).unwrap();
+    let last = f64::from_le_bytes(*bytes.last_chunk().unwrap());
+    assert_eq!((bytes.len(), last), (8 + 21 * 16, scratch.receivers()[0].3.im));
+}
+
+#[test]
+fn check_draws_the_problem_without_solving_it() {
+    let scratch = Scratch::new();
+    let (status, message) = scratch.run("check", &SWEEP.replace("[1, 2]", "2e4"), &[]);
+    assert_eq!((status, scratch.files()), (0, vec!["setup.png".into()]), "{message}");
+    assert_eq!(scratch.run("check", &SWEEP.replace("1500", "-1"), &[]).0, 2);
 }

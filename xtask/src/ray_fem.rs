@@ -102,7 +102,7 @@ impl Space {
         Ok(self.element(
             face.inner,
             &rule,
-            &equation.boundary_data(side, &rule.points)?,
+            &equation.boundary_data(equation.side(side), &rule.points)?,
             |q, u, v| Complex64::I * kappa[q] * u.value * v.value,
         ))
     }

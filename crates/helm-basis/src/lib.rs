@@ -15,6 +15,7 @@
 //! ```
 
 mod carrier;
+mod dubiner;
 mod gopw;
 pub mod hierarchical;
 pub mod legendre;
@@ -29,6 +30,7 @@ mod taylor;
 mod wide;
 
 pub use carrier::Carrier;
+pub use dubiner::Dubiner;
 pub use gopw::Gopw;
 pub use orthonormal::Orthonormal;
 pub use polynomials::{Polynomial, Polynomials};

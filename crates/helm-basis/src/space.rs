@@ -1,5 +1,7 @@
 //! What every cell space offers.
 
+use std::ops::{Add, Mul};
+
 use helm_mesh::Point;
 use num_complex::Complex64;
 
@@ -23,9 +25,12 @@ pub type Derivatives = [Complex64; 5];
 
 /// The parts of the product of two functions.
 #[inline]
-pub(crate) fn multiply(f: Derivatives, g: Derivatives) -> Derivatives {
+pub(crate) fn multiply<T: Copy + Add<Output = T> + Mul<Output = T>>(
+    f: [T; 5],
+    g: [T; 5],
+) -> [T; 5] {
     let first = |k: usize| f[k] * g[0] + f[0] * g[k];
-    let second = |k: usize| f[k + 2] * g[0] + 2.0 * f[k] * g[k] + f[0] * g[k + 2];
+    let second = |k: usize| f[k + 2] * g[0] + (f[k] + f[k]) * g[k] + f[0] * g[k + 2];
     [f[0] * g[0], first(1), first(2), second(1), second(2)]
 }
 

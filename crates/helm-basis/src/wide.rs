@@ -49,19 +49,19 @@ impl Family {
         Rule::rectangle(cell, [degree + SPARE_POINTS; 2]).points
     }
 
-    /// The family of a ray, or of plain polynomials if there is no carrier. `wave_numbers` is `κ` at
+    /// The family of a ray, or of plain polynomials if there is no carrier. `squares` is `κ²` at
     /// the [`Family::points`], and `source` is `f exp(-iΦ)` there, or empty.
     pub fn new(
         cell: &Rectangle,
         carrier: Option<Carrier>,
         degree: usize,
-        wave_numbers: &[f64],
+        squares: &[Complex64],
         source: &[Complex64],
     ) -> Result<Self, Error> {
         let (basis, rule) =
             (Polynomials::total(*cell, degree), Rule::rectangle(cell, [degree + SPARE_POINTS; 2]));
         let (count, size) = (rule.points.len(), basis.dimension());
-        if degree < 2 || wave_numbers.len() != count {
+        if degree < 2 || squares.len() != count {
             return Err(Error::Degenerate);
         }
         let tested = degree - if carrier.is_some() { 1 } else { 2 };
@@ -76,13 +76,13 @@ impl Family {
             (Default::default(), carrier.hessian[0] + carrier.hessian[2]);
         for (q, (&point, weight)) in rule.points.iter().zip(&rule.weights).enumerate() {
             let ([kx, ky], scale) = (carrier.gradient(point), (weight / cell.area()).sqrt());
-            let detuning = wave_numbers[q].powi(2) - kx * kx - ky * ky;
+            let detuning = squares[q].re - kx * kx - ky * ky;
             let (column, test_column, mut row, mut test) =
                 (operator.col_as_slice_mut(q), tests.col_as_slice_mut(q), 0, 0);
             basis.each(point, &mut scratch, |[a, dx, dy, dxx, dyy]| {
                 column[row] = Complex64::new(
                     dxx + dyy + detuning * a,
-                    -2.0 * (kx * dx + ky * dy) - spreading * a,
+                    -2.0 * (kx * dx + ky * dy) - (spreading + squares[q].im) * a,
                 ) * scale;
                 if is_test[row] {
                     (test_column[test], test) = (Complex64::from(a * scale), test + 1);

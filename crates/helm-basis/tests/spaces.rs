@@ -1,10 +1,11 @@
 //! One suite of properties for every space.
 
-use helm_basis::{Error, Gopw, Orthonormal, Part, Polynomials, RaySpace, Space};
+use helm_basis::{Dubiner, Error, Gopw, Orthonormal, Part, Polynomials, RaySpace, Space};
 use helm_mesh::Cell;
 use num_complex::Complex64;
 
-const CELL: Cell = Cell::Triangle([[0.1, 0.2], [0.2, 0.2], [0.2, 0.3]]);
+const CORNERS: [[f64; 2]; 3] = [[0.1, 0.2], [0.2, 0.2], [0.2, 0.3]];
+const CELL: Cell = Cell::Triangle(CORNERS);
 
 fn rays(angles: &[f64]) -> RaySpace {
     RaySpace::new(
@@ -48,6 +49,7 @@ fn gopw_functions_solve_the_equation_to_their_order() {
 fn spaces() -> Vec<(&'static str, Box<dyn Space>)> {
     vec![
         ("total degree 4", Box::new(Polynomials::total(CELL.bounds(), 4))),
+        ("Dubiner", Box::new(Dubiner::new(CORNERS, 3))),
         ("tensor 5 by 2", Box::new(Polynomials::tensor(CELL.bounds(), [5, 2]))),
         ("plane waves", Box::new(Gopw::plane_waves(CELL.bounds(), 5, 10.0))),
         ("GOPW", Box::new(gopw(CELL.bounds(), 4))),
@@ -90,21 +92,25 @@ fn evaluation_matches_the_table() {
 fn dimensions() {
     let lines: Vec<_> =
         spaces().iter().map(|(name, space)| format!("{name}: {}", space.dimension())).collect();
-    assert_eq!(spaces()[6].1.dimension(), 2, "two rays that coincide are one");
+    assert_eq!(spaces()[7].1.dimension(), 2, "two rays that coincide are one");
     insta::assert_snapshot!(lines.join("\n"));
 }
 
 #[test]
 fn orthonormal_bases_are_orthonormal() {
-    let space = Orthonormal::new(Polynomials::total(CELL.bounds(), 4), &CELL).unwrap();
-    let rule = CELL.quadrature(12);
+    assert_orthonormal(&Orthonormal::new(Polynomials::total(CELL.bounds(), 4), &CELL).unwrap());
+    assert_orthonormal(&Dubiner::new(CORNERS, 10));
+    assert_eq!(Orthonormal::new(rays(&[f64::NAN]), &CELL).unwrap_err(), Error::Degenerate);
+}
+
+fn assert_orthonormal(space: &dyn Space) {
+    let (rule, count) = (CELL.quadrature(12), space.dimension());
     let table = space.tabulate(&rule.points);
-    for (i, j) in (0..15).flat_map(|i| (0..15).map(move |j| (i, j))) {
+    for (i, j) in (0..count).flat_map(|i| (0..count).map(move |j| (i, j))) {
         let term = |k: usize| {
             rule.weights[k] * table.get(Part::Value, k, i).conj() * table.get(Part::Value, k, j)
         };
         let mean = (0..rule.points.len()).map(term).sum::<Complex64>() / CELL.area();
         assert!((mean - f64::from(i == j)).norm() < 1e-9);
     }
-    assert_eq!(Orthonormal::new(rays(&[f64::NAN]), &CELL).unwrap_err(), Error::Degenerate);
 }

@@ -23,6 +23,8 @@ pub enum Command {
     Solve(Solve),
     /// Learn the rays, and write them as a table and a picture
     Rays(Rays),
+    /// Check a problem file without solving it: draw the set-up, and forecast the method and the memory
+    Check(Common),
     /// List the built-in problem files, or print one
     Example {
         /// The example to print
@@ -63,6 +65,9 @@ pub struct Solve {
     /// Write receivers.csv and report.json, but not the field
     #[arg(long)]
     pub receivers_only: bool,
+    /// Write field.vti too, for ParaView
+    #[arg(long, conflicts_with = "receivers_only")]
+    pub vtk: bool,
 }
 
 #[derive(Args)]

@@ -10,8 +10,16 @@ macro_rules! examples {
 }
 
 /// Each file's first line is a comment that says what it shows.
-const EXAMPLES: &[(&str, &str)] =
-    &examples!["point-source", "lens", "survey", "four-waves", "example-1", "example-2"];
+const EXAMPLES: &[(&str, &str)] = &examples![
+    "point-source",
+    "lens",
+    "survey",
+    "munk",
+    "beam",
+    "four-waves",
+    "example-1",
+    "example-2"
+];
 
 pub fn run(name: Option<&str>) -> Result<Outcome, Error> {
     let Some(name) = name else {

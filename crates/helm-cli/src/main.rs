@@ -1,6 +1,7 @@
 //! The `helm2d` command.
 
 mod arguments;
+mod check;
 mod example;
 mod machine;
 mod rays;
@@ -39,6 +40,7 @@ fn main() -> ExitCode {
     let result = match Command::parse() {
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Rays(arguments) => rays::run(&arguments),
+        Command::Check(arguments) => check::run(&arguments),
         Command::Example { name } => example::run(name.as_deref()),
     };
     ExitCode::from(match result {

@@ -11,6 +11,7 @@ pub fn run(arguments: &Solve) -> Result<Outcome, Error> {
     let (common, folder) = (&arguments.common, arguments.common.folder());
     let mut job = common.start()?;
     job.output.field = !arguments.receivers_only;
+    job.output.vtk |= arguments.vtk;
     let results = Results::create(&job, &folder)?;
 
     // The highest frequency goes first: if any is too large, it is that one.

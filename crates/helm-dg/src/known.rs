@@ -70,7 +70,7 @@ impl Known {
             // The `δ` in each Laplacian is the one that the source cancels.
             greens.iter().fold(start, |(jet, laplacian), green| {
                 let wave = green.jet(point);
-                (jet + wave, laplacian - green.wave_number().powi(2) * wave.value)
+                (jet + wave, laplacian - green.square() * wave.value)
             })
         };
         Some(points.iter().enumerate().map(sum).collect())

@@ -23,14 +23,16 @@
 mod array;
 mod error;
 mod formula;
+mod gmsh;
 mod job;
 mod picture;
 mod results;
 mod table;
 mod text;
 
+pub use array::Array;
 pub use error::Error;
 pub use formula::{Formula, FormulaError};
 pub use job::{Frequency, Job, Output};
 pub use picture::Chart;
-pub use results::{Report, Results, write_rays};
+pub use results::{Report, Results, write_rays, write_setup};

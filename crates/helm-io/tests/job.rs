@@ -1,67 +1,10 @@
 //! Problem files, grids and receivers: each way of saving gives the same values, or a clear refusal.
 
-use helm_io::{Error, Job};
+mod support;
+
+use support::*;
 
 const SQUARE: &str = "omega = 1\n[domain]\nx = [0, 10]\ny = [0, 10]\n[medium]\nspeed = 1\n[[source]]\npoint = [1, 1]\n";
-
-/// Reads a problem that has a file `data` beside it. Messages lose the folder's name.
-fn read(problem: &[u8], data: &[u8]) -> Result<Job, String> {
-    let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("data"), data).unwrap();
-    std::fs::write(folder.path().join("p.toml"), problem).unwrap();
-    Job::read(&folder.path().join("p.toml")).map_err(|error| {
-        assert!(matches!(error, Error::Input { .. }));
-        error
-            .to_string()
-            .replace(&format!("{}{}", folder.path().display(), std::path::MAIN_SEPARATOR), "")
-    })
-}
-
-/// The speeds at the nodes of a grid with 5 columns and 3 rows.
-fn nodes(keys: &str, data: &[u8]) -> Result<Vec<f64>, String> {
-    let problem = format!(
-        "omega = 1\nmedium.speed = {{ file = 'data', spacing = [2, 1]{keys} }}\nsource = {{ point = [0, 0] }}"
-    );
-    let problem = read(problem.as_bytes(), data)?.problem;
-    assert_eq!(problem.domain.max, [8.0, 2.0]);
-    Ok(problem.medium.speeds(&problem.domain.lattice([5, 3]), 1.0).unwrap())
-}
-
-fn speed(column: usize, row: usize) -> f64 {
-    1500.5 + (10 * row + column) as f64
-}
-
-fn by_rows() -> Vec<f64> {
-    (0..15).map(|k| speed(k % 5, k / 5)).collect()
-}
-
-fn by_columns() -> Vec<f64> {
-    (0..15).map(|k| speed(k / 3, k % 3)).collect()
-}
-
-fn binary(values: Vec<f64>, kind: &str) -> Vec<u8> {
-    let bytes = |value: f64| match kind {
-        "<f4" => (value as f32).to_le_bytes().to_vec(),
-        ">f4" => (value as f32).to_be_bytes().to_vec(),
-        "<f8" => value.to_le_bytes().to_vec(),
-        _ => value.to_be_bytes().to_vec(),
-    };
-    values.into_iter().flat_map(bytes).collect()
-}
-
-fn npy(kind: &str, fortran: bool) -> Vec<u8> {
-    let order = if fortran { "True" } else { "False" };
-    let header = format!(
-        "{:117}\n",
-        format!("{{'descr': '{kind}', 'fortran_order': {order}, 'shape': (3, 5), }}")
-    );
-    [
-        b"\x93NUMPY\x01\x00\x76\x00",
-        header.as_bytes(),
-        &binary(if fortran { by_columns() } else { by_rows() }, kind),
-    ]
-    .concat()
-}
 
 fn text(separator: &str, end: &str) -> String {
     by_rows()
@@ -178,16 +121,6 @@ fn faults_name_the_file_the_place_and_the_remedy() {
 #[test]
 fn damaged_files_never_panic() {
     let mut rng = fastrand::Rng::with_seed(11);
-    let mut damage = |bytes: &[u8]| {
-        let mut bytes = bytes.to_vec();
-        let place = rng.usize(..bytes.len());
-        match rng.u8(..3) {
-            0 => bytes.truncate(place),
-            1 => bytes[place] = rng.u8(..),
-            _ => bytes[place] = bytes[rng.usize(..bytes.len())],
-        }
-        bytes
-    };
     let problem = b"omega = 1\nmedium.speed = { file = 'data', spacing = 2, nx = 5, ny = 3 }\nsource = { point = [0, 0] }";
     let mut refused = 0;
     for file in [
@@ -197,8 +130,8 @@ fn damaged_files_never_panic() {
         utf16(&text(",", "\n")),
     ] {
         for _ in 0..200 {
-            refused += usize::from(read(problem, &damage(&file)).is_err())
-                + usize::from(read(&damage(problem), &file).is_err());
+            refused += usize::from(read(problem, &damage(&mut rng, &file)).is_err())
+                + usize::from(read(&damage(&mut rng, problem), &file).is_err());
         }
     }
     assert!(refused > 800);

@@ -35,6 +35,14 @@ impl Cell {
         }
     }
 
+    /// The largest distance between two corners.
+    pub fn diameter(&self) -> f64 {
+        match *self {
+            Cell::Triangle([a, b, c]) => distance(a, b).max(distance(b, c)).max(distance(c, a)),
+            Cell::Rectangle(rectangle) => rectangle.diameter(),
+        }
+    }
+
     /// The smallest rectangle that holds the cell.
     pub fn bounds(&self) -> Rectangle {
         match *self {

@@ -8,7 +8,7 @@ use crate::{Mesh, Point, Side, distance};
 pub enum Neighbour {
     /// Another cell.
     Cell(usize),
-    /// The outside, through this side of the mesh.
+    /// The outside, which the face looks out on much as this side does.
     Boundary(Side),
 }
 

@@ -41,6 +41,11 @@ pub enum Error {
         /// The later coordinate.
         to: f64,
     },
+    /// A triangle cannot be part of a mesh.
+    #[error(
+        "triangle {0} is flat, has a vertex that does not exist, or overlaps a neighbour; mesh the geometry again"
+    )]
+    BadTriangle(usize),
     /// An axis has no room for a cell.
     #[error("{axis} has {count} mesh lines; give at least two")]
     TooFewLines {

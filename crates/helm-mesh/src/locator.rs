@@ -45,9 +45,13 @@ impl Locator {
     /// The cell of `mesh`, which must be the mesh that was indexed, that holds the point. On an
     /// edge it is one of the cells that meet there. `None` outside the mesh.
     pub fn find(&self, mesh: &Mesh, point: Point) -> Option<usize> {
-        if !self.bounds.contains(point) {
-            return None;
-        }
+        let slack = 1e-10 * self.bounds.diameter();
+        self.nearby(mesh, point)
+            .filter(|&cell| self.bounds.contains(point) && mesh.cell(cell).depth(point) >= -slack)
+    }
+
+    /// Like [`Locator::find`], but a point just outside the mesh gets a cell near it.
+    pub fn nearby(&self, mesh: &Mesh, point: Point) -> Option<usize> {
         let [column, row] = self.bucket(point);
         let bucket = row * self.counts[0] + column;
         // The deepest, rather than the first inside, so that rounding leaves no gap along an edge.

@@ -1,7 +1,8 @@
 //! Cells that share vertices, and the ways to make more of them.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
+use crate::cell::cross;
 use crate::geometry::check_increasing;
 use crate::{Cell, Error, Point, Rectangle, Side};
 
@@ -12,7 +13,7 @@ enum Corners {
     Rectangle([usize; 4]),
 }
 
-/// Triangles and rectangles that tile a rectangle, possibly with hanging nodes.
+/// Triangles and rectangles that tile a domain, possibly with hanging nodes.
 #[derive(Clone, Debug)]
 pub struct Mesh {
     vertices: Vec<Point>,
@@ -35,6 +36,36 @@ impl Mesh {
     /// The same rectangles, each cut in two along its rising diagonal.
     pub fn triangles(xs: &[f64], ys: &[f64]) -> Result<Self, Error> {
         Self::tensor(xs, ys, |[a, b, c, d]| [[a, b, c], [a, c, d]].map(Corners::Triangle))
+    }
+
+    /// Triangles, in either orientation, that meet along whole sides. Unused vertices are left out.
+    pub fn from_triangles(points: &[Point], triangles: &[[usize; 3]]) -> Result<Self, Error> {
+        let (mut vertices, mut cells, mut numbers, mut edges) =
+            (Vec::new(), Vec::new(), HashMap::new(), HashSet::new());
+        for (index, triangle) in triangles.iter().enumerate() {
+            let [Some(&a), Some(&b), Some(&c)] = triangle.map(|vertex| points.get(vertex)) else {
+                return Err(Error::BadTriangle(index + 1));
+            };
+            let mut corners = triangle.map(|vertex| {
+                *numbers.entry(vertex).or_insert_with(|| {
+                    vertices.push(points[vertex]);
+                    vertices.len() - 1
+                })
+            });
+            if cross(a, b, c) < 0.0 {
+                corners.swap(1, 2);
+            }
+            // Two triangles on the same side of an edge overlap.
+            let sound = cross(a, b, c).abs() > 1e-10 * Cell::Triangle([a, b, c]).diameter().powi(2);
+            if !(sound && (0..3).all(|k| edges.insert([corners[k], corners[(k + 1) % 3]]))) {
+                return Err(Error::BadTriangle(index + 1));
+            }
+            cells.push(Corners::Triangle(corners));
+        }
+        if cells.is_empty() {
+            return Err(Error::BadTriangle(1));
+        }
+        Ok(Self { vertices, parents: (0..cells.len()).collect(), cells, midpoints: HashMap::new() })
     }
 
     fn tensor<const N: usize>(
@@ -90,7 +121,7 @@ impl Mesh {
         }
     }
 
-    /// The rectangle that the cells tile.
+    /// The smallest rectangle that holds the cells.
     pub fn bounds(&self) -> Rectangle {
         Rectangle::around(self.vertices.iter().copied())
     }

@@ -6,17 +6,17 @@ use helm_mesh::{Point, Rectangle, Side};
 use num_complex::Complex64;
 
 use crate::problem::Kind;
-use crate::{Condition, Function, Medium, Problem};
+use crate::{Condition, Function, Medium, Problem, Property};
 
-/// A medium that keeps its edge values beyond a rectangle.
-struct Clamped(Medium, Rectangle);
+/// A property that keeps its edge values beyond a rectangle.
+struct Clamped(&'static str, Property, Rectangle);
 
 impl Function for Clamped {
     fn values(&self, points: &[Point], omega: f64) -> Vec<Complex64> {
-        let inside: Vec<Point> = points.iter().map(|&point| self.1.clamp(point)).collect();
+        let inside: Vec<Point> = points.iter().map(|&point| self.2.clamp(point)).collect();
         // The medium that wraps this one reports what is not a number.
-        self.0
-            .speeds(&inside, omega)
+        self.1
+            .values(self.0, &inside, omega)
             .unwrap_or_else(|_| vec![f64::NAN; points.len()])
             .into_iter()
             .map(Complex64::from)
@@ -37,6 +37,9 @@ impl Function for Masked {
 /// Moves out the sides beyond which the field is known to go on: open ones, and impedance sides
 /// whose data comes from the exact solution. Past the latter, the problem's formulas go on too.
 pub(crate) fn enlarged(problem: &Problem, margin: f64, past_exact: bool) -> Problem {
+    if problem.geometry.is_some() {
+        return problem.clone();
+    }
     let (mut larger, mut formulas) = (problem.clone(), problem.domain);
     for side in Side::ALL {
         let shift = |rectangle: &mut Rectangle| {
@@ -51,7 +54,19 @@ pub(crate) fn enlarged(problem: &Problem, margin: f64, past_exact: bool) -> Prob
             _ => (),
         }
     }
-    larger.medium = Medium::from_function(Arc::new(Clamped(problem.medium.clone(), formulas)));
+    let clamped = |what, property: Property| {
+        if property.constant().is_some() {
+            property
+        } else {
+            Property::from_function(Arc::new(Clamped(what, property, formulas)))
+        }
+    };
+    let Medium { speed, density, quality } = problem.medium.clone();
+    larger.medium = Medium {
+        speed: clamped("speed", speed),
+        density: density.map(|density| clamped("density", density)),
+        quality: quality.map(|quality| clamped("quality", quality)),
+    };
     if formulas != larger.domain {
         for source in larger.shots.iter_mut().flat_map(|shot| &mut shot.sources) {
             if let Kind::Volume(f) = &mut source.kind {

@@ -2,15 +2,27 @@
 
 use std::f64::consts::TAU;
 
-use helm_mesh::{Point, Rectangle, Side};
+use helm_mesh::{Face, Point, Rectangle, Side};
 use num_complex::Complex64;
 
+use crate::checks::checked;
 use crate::incident::{background, incident};
-use crate::problem::{Kind, SLACK};
-use crate::{Condition, Error, Green, Incident, Medium, Problem, Shot};
+use crate::problem::Kind;
+use crate::{Condition, Error, Green, Incident, Medium, Problem};
 
 /// Points per axis at which the speed is checked before any work starts.
 const SURVEY: usize = 129;
+
+/// A stretch of the boundary that has one condition.
+#[derive(Clone, Copy)]
+pub struct Wall<'a> {
+    /// Its condition.
+    pub condition: &'a Condition,
+    /// Whether it has data of its own, given or taken from the exact solution.
+    pub driven: bool,
+    name: &'a str,
+    normal: Point,
+}
 
 /// A [`Problem`], checked and fixed at one frequency. Everything that it returns is in the
 /// `exp(+iωt)` convention and has been checked to be finite.
@@ -29,7 +41,21 @@ pub struct Equation {
 impl Equation {
     /// Checks the problem at the angular frequency `omega`.
     pub fn new(problem: &Problem, omega: f64) -> Result<Self, Error> {
-        Self::build(checked(problem)?, omega, omega)
+        let equation = Self::build(checked(problem)?, omega, omega)?;
+        for shot in &equation.problem.shots {
+            for source in &shot.sources {
+                if let Kind::Beam(beam) = &source.kind
+                    && !(problem.contains(beam.waist)
+                        && beam
+                            .outline(equation.wave_numbers(&[beam.waist])?[0])
+                            .iter()
+                            .all(|&end| problem.contains(end)))
+                {
+                    return Err(Error::BeamOutside(shot.name.clone()));
+                }
+            }
+        }
+        Ok(equation)
     }
 
     /// One shot of this equation at another frequency, in the same medium, so with the same rays.
@@ -52,8 +78,12 @@ impl Equation {
         if !(omega > 0.0 && omega.is_finite()) {
             return Err(Error::Frequency(omega));
         }
-        let mut speeds =
-            problem.medium.speeds(&problem.domain.lattice([SURVEY; 2]), medium_omega)?;
+        let mut points = problem.domain.lattice([SURVEY; 2]);
+        if let Some(geometry) = &problem.geometry {
+            points.retain(|&point| problem.contains(point));
+            points.push(geometry.mesh().cell(0).centre());
+        }
+        let mut speeds = problem.medium.speeds(&points, medium_omega)?;
         speeds.sort_unstable_by(f64::total_cmp);
         let mut sources = problem.shots.iter().flat_map(|shot| &shot.sources);
         let (speed, background_spread) =
@@ -65,6 +95,10 @@ impl Equation {
         let incidents = problem.shots.iter().map(|shot| incident(&problem, shot, omega / speed));
         let incidents = incidents.collect::<Result<_, _>>()?;
         let equation = Self { problem, omega, medium_omega, speeds, incidents, background_spread };
+        if equation.medium().quality.is_some() {
+            equation.squared_wave_numbers(&points)?;
+        }
+        equation.lightness(&points)?;
         match equation.wavelengths_across() {
             1e-7..=1e7 => Ok(equation),
             across => Err(Error::Wavelengths(across)),
@@ -118,13 +152,55 @@ impl Equation {
         self.background_spread
     }
 
-    /// `κ` at the points. Beyond the domain the medium keeps its edge values.
-    pub fn wave_numbers(&self, points: &[Point]) -> Result<Vec<f64>, Error> {
+    /// Whether no energy can leave the domain, or be lost in it.
+    pub fn is_closed(&self) -> bool {
+        self.medium().quality.is_none()
+            && self.problem.conditions().all(|condition| condition.reflection().is_some())
+    }
+
+    /// Beyond the domain the medium keeps its edge values.
+    fn sample(
+        &self,
+        what: &'static str,
+        property: &crate::Property,
+        points: &[Point],
+    ) -> Result<Vec<f64>, Error> {
         let inside: Vec<Point> =
             points.iter().map(|&point| self.problem.domain.clamp(point)).collect();
-        let mut values = self.problem.medium.speeds(&inside, self.medium_omega)?;
-        values.iter_mut().for_each(|value| *value = self.omega / *value);
-        Ok(values)
+        property.values(what, &inside, self.medium_omega)
+    }
+
+    /// `ω/c` at the points: the real part of `κ`.
+    pub fn wave_numbers(&self, points: &[Point]) -> Result<Vec<f64>, Error> {
+        Ok(self
+            .sample("speed", &self.medium().speed, points)?
+            .into_iter()
+            .map(|speed| self.omega / speed)
+            .collect())
+    }
+
+    /// `κ²` at the points, with the loss.
+    pub fn squared_wave_numbers(&self, points: &[Point]) -> Result<Vec<Complex64>, Error> {
+        let mut squares: Vec<Complex64> =
+            self.wave_numbers(points)?.into_iter().map(|kappa| (kappa * kappa).into()).collect();
+        if let Some(quality) = &self.medium().quality {
+            squares
+                .iter_mut()
+                .zip(self.sample("quality", quality, points)?)
+                .for_each(|(square, q)| *square *= Complex64::new(1.0, -0.5 / q).powi(2));
+        }
+        Ok(squares)
+    }
+
+    /// `1/ρ` at the points; 1 where the density is the same everywhere.
+    pub fn lightness(&self, points: &[Point]) -> Result<Vec<f64>, Error> {
+        let Some(density) = &self.medium().density else { return Ok(vec![1.0; points.len()]) };
+        let unit = density.constant().unwrap_or(1.0);
+        Ok(self
+            .sample("density", density, points)?
+            .into_iter()
+            .map(|density| unit / density)
+            .collect())
     }
 
     /// The shot's plane waves, with their reflections from the walls.
@@ -138,13 +214,18 @@ impl Equation {
             .filter_map(|source| {
                 Some((source.position()?, self.problem.convention.convert(source.amplitude)))
             })
-            .map(|(at, amplitude)| Ok(Green::new(at, amplitude, self.wave_numbers(&[at])?[0])))
+            .map(|(at, amplitude)| {
+                Ok(Green::new(at, amplitude, self.squared_wave_numbers(&[at])?[0].sqrt()))
+            })
             .collect()
     }
 
-    /// Whether the shot has a volume source.
+    /// Whether the shot has a volume source, which a beam is too.
     pub fn has_volume_source(&self, shot: usize) -> bool {
-        self.problem.shots[shot].sources.iter().any(|source| matches!(source.kind, Kind::Volume(_)))
+        self.problem.shots[shot]
+            .sources
+            .iter()
+            .any(|source| matches!(source.kind, Kind::Volume(_) | Kind::Beam(_)))
     }
 
     /// The sum `f` of the shot's volume sources.
@@ -152,35 +233,74 @@ impl Equation {
         let shot = &self.problem.shots[shot];
         let mut sums = vec![Complex64::ZERO; points.len()];
         for source in &shot.sources {
-            if let Kind::Volume(f) = &source.kind {
-                for (sum, value) in sums.iter_mut().zip(f.values(points, self.omega)) {
-                    *sum += source.amplitude * value;
+            let values = match &source.kind {
+                Kind::Volume(f) => f.values(points, self.omega),
+                Kind::Beam(beam) => {
+                    let wave_number = self.wave_numbers(&[beam.waist])?[0];
+                    points
+                        .iter()
+                        .map(|&point| {
+                            self.problem.convention.convert(beam.source(point, wave_number))
+                        })
+                        .collect()
                 }
-            }
+                _ => Vec::new(),
+            };
+            sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += source.amplitude * value);
         }
         self.finite(sums, points, || format!("the volume source of shot \"{}\"", shot.name))
     }
 
-    /// Whether a side has data of its own, given or taken from the exact solution.
-    pub fn has_boundary_data(&self, side: Side) -> bool {
-        has_data(&self.problem, side)
+    /// A side of the domain.
+    pub fn side(&self, side: Side) -> Wall<'_> {
+        let (condition, normal) = (
+            self.condition(side),
+            [0, 1].map(|axis| if axis == side.axis() { side.sign() } else { 0.0 }),
+        );
+        Wall { condition, driven: self.problem.drives(condition), name: side.name(), normal }
     }
 
-    /// The data `g` at points of a side; zero where [`Equation::has_boundary_data`] is false.
-    pub fn boundary_data(&self, side: Side, points: &[Point]) -> Result<Vec<Complex64>, Error> {
-        let what = || format!("the boundary data on {}", side.name());
-        match (self.condition(side).data(), &self.problem.exact) {
+    /// What holds on a boundary face of any mesh of the domain. Sides run on beyond the domain,
+    /// without their data.
+    pub fn wall(&self, face: &Face) -> Wall<'_> {
+        let (centre, normal) = (face.centre(), face.normal());
+        match self.problem.geometry.as_ref().and_then(|geometry| geometry.wall(centre, normal)) {
+            Some((name, condition)) => {
+                Wall { condition, driven: self.problem.drives(condition), name, normal }
+            }
+            None => {
+                let side = self.side(Side::facing(normal));
+                Wall { driven: side.driven && self.domain().contains(centre), ..side }
+            }
+        }
+    }
+
+    /// The data `g` at points of a wall; zero unless it is driven.
+    pub fn boundary_data(&self, wall: Wall, points: &[Point]) -> Result<Vec<Complex64>, Error> {
+        let what = || format!("the boundary data on {}", wall.name);
+        match (
+            wall.condition.data().filter(|_| wall.driven),
+            self.problem.exact.as_ref().filter(|_| wall.driven),
+        ) {
             (Some(data), _) => self.finite(data.values(points, self.omega), points, what),
-            (None, Some(exact)) if self.has_boundary_data(side) => {
+            (None, Some(exact)) => {
                 let scale =
                     self.wave_number_quantile(1.0).recip().min(0.1 * self.domain().short_side());
-                let slopes = exact.derivatives(points, self.omega, side.axis(), scale);
-                let slopes = self.finite(slopes, points, what)?;
-                let values = self.finite(exact.values(points, self.omega), points, what)?;
-                let terms = slopes.into_iter().zip(values).zip(self.wave_numbers(points)?);
-                Ok(terms
-                    .map(|((slope, u), kappa)| side.sign() * slope + Complex64::I * kappa * u)
-                    .collect())
+                let mut sums = self.finite(exact.values(points, self.omega), points, what)?;
+                sums.iter_mut()
+                    .zip(self.wave_numbers(points)?)
+                    .for_each(|(u, kappa)| *u *= Complex64::I * kappa);
+                for axis in (0..2).filter(|&axis| wall.normal[axis] != 0.0) {
+                    let slopes = self.finite(
+                        exact.derivatives(points, self.omega, axis, scale),
+                        points,
+                        what,
+                    )?;
+                    sums.iter_mut()
+                        .zip(slopes)
+                        .for_each(|(sum, slope)| *sum += wall.normal[axis] * slope);
+                }
+                Ok(sums)
             }
             _ => Ok(vec![Complex64::ZERO; points.len()]),
         }
@@ -198,53 +318,4 @@ impl Equation {
         values.iter_mut().for_each(|value| *value = self.problem.convention.convert(*value));
         Ok(values)
     }
-}
-
-fn has_data(problem: &Problem, side: Side) -> bool {
-    let condition = &problem.boundary[side as usize];
-    condition.data().is_some()
-        || (matches!(condition, Condition::Impedance(_)) && problem.exact.is_some())
-}
-
-/// The checks that hold at every frequency. The copy has a shot, and its sources in the domain.
-fn checked(given: &Problem) -> Result<Problem, Error> {
-    let Rectangle { min, max } = given.domain;
-    let domain = Rectangle::new([min[0], max[0]], [min[1], max[1]])?;
-    if (0..2).any(|axis| domain.size()[axis] < 1e-7 * min[axis].abs().max(max[axis].abs())) {
-        return Err(Error::DomainPrecision(domain));
-    }
-    let slack = SLACK * domain.diameter();
-    if let Some(grid) = given.medium.grid().map(|grid| grid.extent())
-        && [min, max].iter().any(|&corner| helm_mesh::distance(corner, grid.clamp(corner)) > slack)
-    {
-        return Err(Error::BeyondGrid { domain, grid });
-    }
-    if given.exact.is_some() && given.shots.len() > 1 {
-        return Err(Error::ExactWithShots(given.shots.len()));
-    }
-    let mut problem = given.clone();
-    if problem.shots.is_empty() {
-        problem.shots.push(Shot::new("1", Vec::new()));
-    }
-    for Shot { name, sources } in &mut problem.shots {
-        if sources.is_empty() && !Side::ALL.iter().any(|&side| has_data(given, side)) {
-            return Err(Error::NoSource);
-        }
-        for source in sources {
-            let bad_angle =
-                matches!(source.kind, Kind::PlaneWave { degrees } if !degrees.is_finite());
-            if bad_angle || !source.amplitude.is_finite() {
-                return Err(Error::SourceNumber(name.clone()));
-            }
-            let Kind::Point(at) = &mut source.kind else { continue };
-            *at = given.inside(*at, || format!("the point source of shot \"{name}\""))?;
-            for side in Side::ALL {
-                let soft = matches!(given.boundary[side as usize], Condition::Dirichlet(_));
-                if soft && (at[side.axis()] - domain.position(side)).abs() <= slack {
-                    return Err(Error::SilentSource { shot: name.clone(), side });
-                }
-            }
-        }
-    }
-    Ok(problem)
 }

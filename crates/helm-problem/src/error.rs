@@ -28,15 +28,38 @@ pub enum Error {
          solved; check the units of the frequency, the speed and the lengths"
     )]
     Wavelengths(f64),
-    #[error("the speed is {value} at {}; it must be real, positive and finite in the whole domain", at(.point))]
-    Speed { point: Point, value: String },
+    #[error("the {what} is {value} at {}; it must be real, positive and finite in the whole domain", at(.point))]
+    Value { what: &'static str, point: Point, value: String },
     #[error(
-        "cubic interpolation of the grid overshoots to a speed of {value:.3} at {}; smooth the \
+        "cubic interpolation of the grid overshoots to a {what} of {value:.3} at {}; smooth the \
          grid, or use linear interpolation", at(.point)
     )]
-    Overshoot { point: Point, value: f64 },
+    Overshoot { what: &'static str, point: Point, value: f64 },
     #[error(
-        "the grid holds {value} at x index {}, y index {}, counted from 0; every speed must be \
+        "entry {0} of the profile is missing or wrong; give two or more, in order of depth, with positive values"
+    )]
+    Profile(usize),
+    #[error("the mesh cannot be used: {0}")]
+    Geometry(String),
+    #[error(
+        "the boundary \"{name}\" is open near {}, but only whole sides of the mesh's bounding \
+         rectangle can be; give it another condition, such as impedance", at(.point)
+    )]
+    OpenWall { name: String, point: Point },
+    #[error("{what} at ({}, {}) is outside the mesh, or in a hole of it; move it", .point[0], .point[1])]
+    OffMesh { what: String, point: Point },
+    #[error(
+        "the beam of shot \"{0}\" does not fit; start it a wavelength inside the domain, with \
+         three widths of room to either side"
+    )]
+    BeamOutside(String),
+    #[error(
+        "a plane wave needs one density and no loss around the domain; enlarge the domain, or \
+         drive a side with boundary data instead"
+    )]
+    LossyBackground,
+    #[error(
+        "the grid holds {value} at x index {}, y index {}, counted from 0; every value must be \
          positive and finite, so fill in missing values", .index[0], .index[1]
     )]
     GridValue { index: [usize; 2], value: f64 },
@@ -46,18 +69,20 @@ pub enum Error {
     )]
     GridShape { counts: [usize; 2], found: usize },
     #[error(
-        "the domain, {}, reaches beyond the grid, {}; shrink the domain, or check the grid's \
-         spacing, origin and transpose", span(.domain), span(.grid)
+        "the domain, {}, reaches beyond the data of the {what}, {}; shrink the domain, or check the \
+         data's spacing, origin and transpose", span(.domain), span(.data)
     )]
-    BeyondGrid { domain: Rectangle, grid: Rectangle },
+    BeyondData { what: &'static str, domain: Rectangle, data: Rectangle },
     #[error("{what} at ({}, {}) is outside the domain, {}; move it or enlarge the domain", .point[0], .point[1], span(.domain))]
     Outside { what: String, point: Point, domain: Rectangle },
     #[error(
-        "the point source of shot \"{shot}\" lies on the Dirichlet side {}, where it radiates \
-         nothing; move it into the domain", .side.name()
+        "the point source of shot \"{shot}\" lies on the Dirichlet side {wall}, where it radiates \
+         nothing; move it into the domain"
     )]
-    SilentSource { shot: String, side: Side },
-    #[error("shot \"{0}\" has an amplitude or an angle that is not finite; give it a number")]
+    SilentSource { shot: String, wall: String },
+    #[error(
+        "shot \"{0}\" has an amplitude, an angle or a width that is out of range; give a finite number"
+    )]
     SourceNumber(String),
     #[error("nothing drives the field; add a source, or give data on a side")]
     NoSource,

@@ -9,6 +9,8 @@ use crate::{Error, Incident, Problem, Shot};
 /// The speed may vary by this fraction along the boundary and still count as one background. It
 /// admits the tail of a Gaussian; [`crate::Equation::background_spread`] reports what is there.
 const UNEVENNESS: f64 = 1e-3;
+/// A quality factor from this up is no loss.
+const LOSSLESS: f64 = 1e8;
 const SAMPLES_PER_SIDE: usize = 257;
 /// A direction cosine below this is a wave along the wall, up to the rounding of its angle.
 const GRAZING: f64 = 1e-12;
@@ -22,10 +24,25 @@ pub(crate) fn background(problem: &Problem, omega: f64) -> Result<(f64, f64), Er
             let counts = [0, 1].map(|axis| if axis == side.axis() { 1 } else { SAMPLES_PER_SIDE });
             problem.domain.edge(side).lattice(counts)
         })
+        .filter(|&point| problem.contains(point))
         .collect();
     if points.is_empty() {
         // Walls all round: `incident` will say which one blocks the wave.
-        points.push(problem.domain.min);
+        points.push(
+            problem
+                .geometry
+                .as_ref()
+                .map_or(problem.domain.min, |geometry| geometry.mesh().vertices()[0]),
+        );
+    }
+    let values = |what, property: &Option<crate::Property>| {
+        property.as_ref().map_or(Ok(Vec::new()), |property| property.values(what, &points, omega))
+    };
+    let densities = values("density", &problem.medium.density)?;
+    if densities.iter().any(|density| (density / densities[0] - 1.0).abs() > UNEVENNESS)
+        || values("quality", &problem.medium.quality)?.iter().any(|&q| q < LOSSLESS)
+    {
+        return Err(Error::LossyBackground);
     }
     let mut speeds = problem.medium.speeds(&points, omega)?;
     speeds.sort_by(f64::total_cmp);

@@ -1,4 +1,4 @@
-//! States a Helmholtz problem: `-(Δ + κ²) u = f` with `κ = ω / c(x, y)` on a rectangle.
+//! States a Helmholtz problem: `-(Δ + κ²) u = f` with `κ = ω / c(x, y)` on a rectangle or a mesh.
 //!
 //! A [`Problem`] is what a user says, in either time convention. An [`Equation`] is that problem
 //! checked and fixed at one frequency, in the one convention that all numerical code uses:
@@ -18,21 +18,27 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod beam;
+mod checks;
 mod enlarged;
 mod equation;
 mod error;
 mod function;
+mod geometry;
 mod grid;
 mod incident;
 mod medium;
 mod problem;
+mod property;
 pub mod reference;
 mod waves;
 
-pub use equation::Equation;
+pub use equation::{Equation, Wall};
 pub use error::Error;
 pub use function::Function;
+pub use geometry::Geometry;
 pub use grid::{Grid, Interpolation};
 pub use medium::Medium;
 pub use problem::{Condition, Convention, Problem, Shot, Source};
+pub use property::Property;
 pub use waves::{Green, Incident, Jet};

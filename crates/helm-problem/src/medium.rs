@@ -1,89 +1,102 @@
-//! The wave speed.
+//! Speed, density and attenuation.
 
 use std::sync::Arc;
 
-use helm_mesh::Point;
-use num_complex::Complex64;
+use helm_mesh::{Point, Rectangle};
 
-use crate::{Error, Function, Grid};
+use crate::{Error, Function, Grid, Property};
 
-/// An imaginary part up to this fraction of a speed is rounding, as in `(x + i) * (x - i)`.
-const ROUNDING: f64 = 1e-12;
-
+/// The medium of `-ρ ∇·(∇u / ρ) - κ² u = f`, where `κ = (ω / c)(1 - i / 2Q)` under `exp(+iωt)`.
 #[derive(Clone)]
-enum Speed {
-    Uniform(f64),
-    Function(Arc<dyn Function>),
-    Grid(Arc<Grid>),
-}
-
-/// The wave speed `c(x, y)`. Cloning shares the data.
-#[derive(Clone)]
+#[non_exhaustive]
 pub struct Medium {
-    speed: Speed,
+    /// The wave speed `c`.
+    pub speed: Property,
+    /// The density `ρ`. Only its variation matters.
+    pub density: Option<Property>,
+    /// The quality factor `Q`: a wave loses `π/Q` nepers in each wavelength.
+    pub quality: Option<Property>,
 }
 
 impl Medium {
-    /// One speed everywhere.
+    /// A medium of uniform density, without loss.
+    pub fn new(speed: Property) -> Self {
+        Self { speed, density: None, quality: None }
+    }
+
+    /// [`Medium::new`] with [`Property::uniform`].
     pub fn uniform(speed: f64) -> Self {
-        Self { speed: Speed::Uniform(speed) }
+        Self::new(Property::uniform(speed))
     }
 
-    /// A speed given by a closure.
+    /// [`Medium::new`] with [`Property::from_fn`].
     pub fn from_fn(speed: impl Fn(Point) -> f64 + Send + Sync + 'static) -> Self {
-        Self::from_function(Arc::new(move |point: Point, _: f64| Complex64::from(speed(point))))
+        Self::new(Property::from_fn(speed))
     }
 
-    /// A speed that may depend on the frequency too. Its values must be real.
+    /// [`Medium::new`] with [`Property::from_function`].
     pub fn from_function(speed: Arc<dyn Function>) -> Self {
-        Self { speed: Speed::Function(speed) }
+        Self::new(Property::from_function(speed))
     }
 
-    /// A speed interpolated from a grid.
-    pub fn from_grid(grid: Grid) -> Self {
-        Self { speed: Speed::Grid(Arc::new(grid)) }
+    /// [`Medium::new`] with [`Property::from_grid`].
+    pub fn from_grid(speed: Grid) -> Self {
+        Self::new(Property::from_grid(speed))
     }
 
-    /// The grid, if the speed comes from one.
-    pub fn grid(&self) -> Option<&Grid> {
-        match &self.speed {
-            Speed::Grid(grid) => Some(grid),
-            _ => None,
-        }
+    /// Sets the density.
+    pub fn with_density(self, density: Property) -> Self {
+        Self { density: Some(density), ..self }
     }
 
-    /// The speed, if it was given as one number.
-    pub fn uniform_speed(&self) -> Option<f64> {
-        match self.speed {
-            Speed::Uniform(speed) => Some(speed),
-            _ => None,
-        }
+    /// Sets the quality factor.
+    pub fn with_quality(self, quality: Property) -> Self {
+        Self { quality: Some(quality), ..self }
     }
 
     /// The speeds at the points, each checked to be real, positive and finite.
     pub fn speeds(&self, points: &[Point], omega: f64) -> Result<Vec<f64>, Error> {
-        let speeds: Vec<f64> = match &self.speed {
-            Speed::Uniform(speed) => vec![*speed; points.len()],
-            Speed::Grid(grid) => points.iter().map(|&point| grid.value(point)).collect(),
-            Speed::Function(function) => {
-                let values = function.values(points, omega);
-                if let Some(k) = values.iter().position(|c| c.im.abs() > ROUNDING * c.re.abs()) {
-                    return Err(Error::Speed {
-                        point: points[k],
-                        value: format!("{:.4}", values[k]),
-                    });
-                }
-                values.iter().map(|value| value.re).collect()
-            }
-        };
-        match speeds.iter().position(|speed| !(*speed > 0.0 && speed.is_finite())) {
-            None => Ok(speeds),
-            Some(k) if self.grid().is_some() => {
-                Err(Error::Overshoot { point: points[k], value: speeds[k] })
-            }
-            Some(k) => {
-                Err(Error::Speed { point: points[k], value: (speeds[k] as f32).to_string() })
-            }
-        }
+        self.speed.values("speed", points, omega)
+    }
+
+    fn properties(&self) -> impl Iterator<Item = (&'static str, &Property)> {
+        let all = [
+            ("speed", Some(&self.speed)),
+            ("density", self.density.as_ref()),
+            ("quality", self.quality.as_ref()),
+        ];
+        all.into_iter().filter_map(|(name, property)| Some((name, property?)))
+    }
+
+    /// The first grid among the speed, the density and the quality factor.
+    pub fn grid(&self) -> Option<&Grid> {
+        self.properties().find_map(|(_, property)| property.grid())
+    }
+
+    /// Whether each property was given as one number.
+    pub fn is_uniform(&self) -> bool {
+        self.properties().all(|(_, property)| property.constant().is_some())
+    }
+
+    /// Whether there is a density that is not one number.
+    pub fn density_varies(&self) -> bool {
+        self.density.as_ref().is_some_and(|density| density.constant().is_none())
+    }
+
+    /// The lines across `axis`, between `from` and `to`, that cut the medium into smooth pieces.
+    /// `None` if they are not known, as for a formula.
+    pub fn kinks(&self, axis: usize, from: f64, to: f64) -> Option<Vec<f64>> {
+        let mut lines = self
+            .properties()
+            .map(|(_, property)| property.kinks(axis, from, to))
+            .collect::<Option<Vec<_>>>()?
+            .concat();
+        lines.sort_by(f64::total_cmp);
+        lines.dedup();
+        Some(lines)
+    }
+
+    pub(crate) fn check_covers(&self, domain: Rectangle) -> Result<(), Error> {
+        self.properties().try_for_each(|(name, property)| property.check_covers(name, domain))
     }
 }

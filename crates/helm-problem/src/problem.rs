@@ -5,7 +5,8 @@ use std::sync::Arc;
 use helm_mesh::{Point, Rectangle, Side};
 use num_complex::Complex64;
 
-use crate::{Error, Function, Medium};
+use crate::beam::Beam;
+use crate::{Error, Function, Geometry, Medium};
 
 /// A point this fraction of the domain's size outside it is on the boundary, up to rounding.
 pub(crate) const SLACK: f64 = 1e-10;
@@ -73,6 +74,7 @@ impl Condition {
 pub(crate) enum Kind {
     Point(Point),
     PlaneWave { degrees: f64 },
+    Beam(Beam),
     Volume(Arc<dyn Function>),
 }
 
@@ -92,6 +94,13 @@ impl Source {
     /// A plane wave that travels `degrees` from `+x` towards `+y`, with phase 0 at the origin.
     pub fn plane_wave(degrees: f64) -> Self {
         Self { kind: Kind::PlaneWave { degrees }, amplitude: Complex64::ONE }
+    }
+
+    /// A Gaussian beam that starts from its waist, and travels `degrees` from `+x` towards `+y`.
+    /// There its profile is `exp(-t²/width²)`, less any evanescent waves. It is fully formed a
+    /// wavelength on, if the medium is uniform that far.
+    pub fn beam(waist: Point, degrees: f64, width: f64) -> Self {
+        Self { kind: Kind::Beam(Beam { waist, degrees, width }), amplitude: Complex64::ONE }
     }
 
     /// The right-hand side `f` inside the domain.
@@ -136,7 +145,9 @@ impl Shot {
 pub struct Problem {
     /// Where the field is wanted. Absorbing layers lie outside it.
     pub domain: Rectangle,
-    /// The wave speed.
+    /// A mesh of the domain. With one, its bounds and walls stand for `domain` and `boundary`.
+    pub geometry: Option<Geometry>,
+    /// The medium.
     pub medium: Medium,
     /// The condition on each side, in the order of [`Side::ALL`].
     pub boundary: [Condition; 4],
@@ -152,7 +163,45 @@ impl Problem {
     /// A problem with open sides and no sources yet.
     pub fn new(domain: Rectangle, medium: Medium) -> Self {
         let (boundary, convention) = Default::default();
-        Self { domain, medium, boundary, shots: Vec::new(), exact: None, convention }
+        Self {
+            domain,
+            geometry: None,
+            medium,
+            boundary,
+            shots: Vec::new(),
+            exact: None,
+            convention,
+        }
+    }
+
+    /// A problem on a mesh, with no sources yet.
+    pub fn on_mesh(geometry: Geometry, medium: Medium) -> Self {
+        Self {
+            boundary: geometry.sides(),
+            geometry: Some(geometry.clone()),
+            ..Self::new(geometry.bounds(), medium)
+        }
+    }
+
+    /// Whether a point is in the domain, and not in a hole of its mesh.
+    pub fn contains(&self, point: Point) -> bool {
+        self.geometry
+            .as_ref()
+            .map_or(self.domain.contains(point), |geometry| geometry.region(point).is_some())
+    }
+
+    /// The conditions on the sides, or on the walls of the mesh.
+    pub(crate) fn conditions(&self) -> impl Iterator<Item = &Condition> {
+        self.boundary
+            .iter()
+            .filter(|_| self.geometry.is_none())
+            .chain(self.geometry.iter().flat_map(Geometry::conditions))
+    }
+
+    /// Whether a condition has data, given or taken from the exact solution.
+    pub(crate) fn drives(&self, condition: &Condition) -> bool {
+        condition.data().is_some()
+            || (matches!(condition, Condition::Impedance(_)) && self.exact.is_some())
     }
 
     /// Sets the condition on one side.
@@ -182,7 +231,11 @@ impl Problem {
     pub fn inside(&self, point: Point, what: impl FnOnce() -> String) -> Result<Point, Error> {
         let nearest = self.domain.clamp(point);
         if helm_mesh::distance(point, nearest) <= SLACK * self.domain.diameter() {
-            Ok(nearest)
+            if self.contains(nearest) {
+                Ok(nearest)
+            } else {
+                Err(Error::OffMesh { what: what(), point })
+            }
         } else {
             Err(Error::Outside { what: what(), point, domain: self.domain })
         }

@@ -72,14 +72,14 @@ impl Incident {
 /// The field `-(i/4) H₀⁽²⁾(κr)` of a point source in a uniform medium, with any mirror images.
 #[derive(Clone, Debug)]
 pub struct Green {
-    wave_number: f64,
+    wave_number: Complex64,
     poles: Vec<(Complex64, Point)>,
 }
 
 impl Green {
     /// The field of `amplitude × δ` at `centre`.
-    pub fn new(centre: Point, amplitude: Complex64, wave_number: f64) -> Self {
-        Self { wave_number, poles: vec![(amplitude, centre)] }
+    pub fn new(centre: Point, amplitude: Complex64, wave_number: impl Into<Complex64>) -> Self {
+        Self { wave_number: wave_number.into(), poles: vec![(amplitude, centre)] }
     }
 
     /// Where the source is.
@@ -92,9 +92,24 @@ impl Green {
         self.poles[0].0
     }
 
-    /// The wave number at the source.
+    /// The real part of the wave number.
     pub fn wave_number(&self) -> f64 {
-        self.wave_number
+        self.wave_number.re
+    }
+
+    /// The square of the complex wave number.
+    pub fn square(&self) -> Complex64 {
+        self.wave_number * self.wave_number
+    }
+
+    /// `(i/4) H⁽²⁾(κr)`, of order 0 or 1.
+    fn hankel(&self, order: i32, radius: f64) -> Complex64 {
+        let z = self.wave_number * radius;
+        if z.im == 0.0 {
+            return 0.25 * Complex64::new(libm::yn(order, z.re), libm::jn(order, z.re));
+        }
+        complex_bessel::hankel2(order.into(), z)
+            .map_or(f64::NAN.into(), |value| 0.25 * Complex64::I * value)
     }
 
     /// Adds the images, times `reflection`, in a side that lies at `position`.
@@ -107,11 +122,10 @@ impl Green {
 
     /// The value at a point; not finite at the source itself.
     pub fn value(&self, point: Point) -> Complex64 {
-        let wave = |&(amplitude, pole): &(Complex64, Point)| {
-            let z = self.wave_number * distance(point, pole);
-            amplitude * Complex64::new(-0.25 * libm::y0(z), -0.25 * libm::j0(z))
-        };
-        self.poles.iter().map(wave).sum()
+        self.poles
+            .iter()
+            .map(|&(amplitude, pole)| -amplitude * self.hankel(0, distance(point, pole)))
+            .sum()
     }
 
     /// The value and the gradient at a point.
@@ -119,10 +133,7 @@ impl Green {
         let mut gradient = [Complex64::ZERO; 2];
         for &(amplitude, pole) in &self.poles {
             let radius = distance(point, pole);
-            let z = self.wave_number * radius;
-            let slope = amplitude
-                * Complex64::new(libm::y1(z), libm::j1(z))
-                * (0.25 * self.wave_number / radius);
+            let slope = amplitude * self.hankel(1, radius) * self.wave_number / radius;
             gradient = [0, 1].map(|k| gradient[k] + slope * (point[k] - pole[k]));
         }
         Jet { value: self.value(point), gradient }

@@ -46,8 +46,11 @@ fn impedance_data_follows_the_convention() {
             open_square().with_sides(Condition::Impedance(None)).with_exact(rightwards);
         problem.convention = convention;
         let equation = Equation::new(&problem, 30.0).unwrap();
-        assert!(equation.boundary_data(Side::XMax, &[[1.0, 0.3]]).unwrap()[0].norm() < 1e-10);
-        let entering = equation.boundary_data(Side::XMin, &[[0.0, 0.3]]).unwrap()[0];
+        assert!(
+            equation.boundary_data(equation.side(Side::XMax), &[[1.0, 0.3]]).unwrap()[0].norm()
+                < 1e-10
+        );
+        let entering = equation.boundary_data(equation.side(Side::XMin), &[[0.0, 0.3]]).unwrap()[0];
         assert!((entering - Complex64::new(0.0, 60.0)).norm() < 1e-10);
     }
 }

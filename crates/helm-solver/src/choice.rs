@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use helm_dg::Progress;
 use helm_mesh::Side;
-use helm_problem::Equation;
+use helm_problem::{Equation, Problem};
 
 use crate::field::Outcome;
 use crate::wide::{self, Survey};
@@ -12,36 +12,92 @@ use crate::{Error, Method, Options, polynomial, ray};
 
 /// For one ray, wide cells are the cheaper from about this many wavelengths across.
 const WIDE_FROM: f64 = 55.0;
+/// A volume source may force a wave that no ray follows. It counts as this many rays, so that trying
+/// them is cheap beside the polynomials that may follow.
+const VOLUME_RAYS: usize = 9;
 /// Under this tolerance polynomials are the safer choice, if they fit.
 const TIGHTEST_WIDE: f64 = 1e-6;
 /// Wide cells have lost to polynomials once they need more unknowns than the first number, plus the
 /// second for each square wavelength.
 const MOST_UNKNOWNS: [f64; 2] = [10_000.0, 0.7];
 
+/// The bytes of a wide solve: the first number, plus the second for each wavelength across.
+const WIDE_BYTES: [f64; 2] = [1.2e8, 5e5];
+/// The bytes of the ray method, for each square radian of the domain.
+const RAY_BYTES: f64 = 1.6e4;
+
 /// A field, and a clause that says why its method was used.
 type Choice = Result<(Outcome, String), Error>;
 
-pub(crate) fn solve(equation: &Equation, options: &Options, progress: &dyn Progress) -> Choice {
+/// What a solve is expected to be like.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Forecast {
+    /// The longer side of the domain, in shortest wavelengths.
+    pub wavelengths: f64,
+    /// The method that will be tried first.
+    pub method: Method,
+    /// Why, as a clause.
+    pub reason: String,
+    /// The memory that it will take, to within a factor of about 2. For wide rays it holds for a
+    /// field of up to three rays.
+    pub bytes: u64,
+}
+
+/// Checks a problem, and says how it would be solved at the angular frequency `omega`.
+pub fn forecast(problem: &Problem, omega: f64, options: &Options) -> Result<Forecast, Error> {
+    let equation = Equation::new(problem, omega)?;
+    Ok(plan(&equation, &options.checked(problem)?)?.0)
+}
+
+/// The forecast, with the first cells if the method is wide rays.
+fn plan(equation: &Equation, options: &Options) -> Result<(Forecast, Option<Survey>), Error> {
     let (asked, across) = ("it was asked for".to_string(), wide::phase(equation) / TAU);
+    let (method, reason, survey) = match (
+        options.method,
+        against_rays(equation, options, across, polynomial::fits(equation, options)),
+    ) {
+        (Method::Polynomial | Method::Ray, _) => (options.method, asked, None),
+        (Method::Auto, Some(reason)) => (Method::Polynomial, reason, None),
+        (Method::Auto | Method::WideRay, _) => match Survey::new(equation, options.tolerance)? {
+            Err(reason) => (Method::Polynomial, reason, None),
+            Ok(survey) if options.method == Method::WideRay => {
+                (Method::WideRay, asked, Some(survey))
+            }
+            Ok(survey) => (
+                Method::WideRay,
+                format!("the medium is smooth, and the domain is {across:.0} wavelengths across"),
+                Some(survey),
+            ),
+        },
+    };
+    let bytes = match method {
+        Method::WideRay => (WIDE_BYTES[0] + WIDE_BYTES[1] * across) as u64,
+        Method::Ray => {
+            (RAY_BYTES * equation.domain().area() * equation.wave_number_quantile(1.0).powi(2))
+                as u64
+        }
+        _ => polynomial::expected_bytes(equation, options),
+    };
+    Ok((Forecast { wavelengths: equation.wavelengths_across(), method, reason, bytes }, survey))
+}
+
+pub(crate) fn solve(equation: &Equation, options: &Options, progress: &dyn Progress) -> Choice {
     let by_polynomials = |reason: String| -> Choice {
         Ok((polynomial::solve(equation, options, progress)?.into(), reason))
     };
-    let (automatic, fits) = (options.method == Method::Auto, polynomial::fits(equation, options));
-    match (options.method, against_rays(equation, options, across, fits)) {
-        (Method::Polynomial, _) => return by_polynomials(asked),
-        (Method::Ray, _) => return Ok((ray::solve(equation, options, progress)?, asked)),
-        (Method::Auto, Some(reason)) => return by_polynomials(reason),
-        (Method::Auto | Method::WideRay, _) => (),
-    }
-    let survey = match Survey::new(equation, options.tolerance)? {
-        Ok(survey) => survey,
-        Err(reason) => return by_polynomials(reason),
+    let (survey, reason) = match plan(equation, options)? {
+        (Forecast { reason, .. }, Some(survey)) => (survey, reason),
+        (Forecast { method: Method::Ray, reason, .. }, _) => {
+            return Ok((ray::solve(equation, options, progress)?, reason));
+        }
+        (Forecast { reason, .. }, _) => return by_polynomials(reason),
     };
-    let reason = if automatic {
-        format!("the medium is smooth, and the domain is {across:.0} wavelengths across")
-    } else {
-        asked
-    };
+    let (automatic, fits, across) = (
+        options.method == Method::Auto,
+        polynomial::fits(equation, options),
+        wide::phase(equation) / TAU,
+    );
     let most_unknowns = if automatic && fits {
         (MOST_UNKNOWNS[0] + MOST_UNKNOWNS[1] * across * across) as usize
     } else {
@@ -80,11 +136,19 @@ fn against_rays(
     });
     // Polynomials serve all shots at once, whereas each source and each image of one is a ray.
     let shots = &equation.problem().shots;
-    let rays = shots
-        .iter()
-        .map(|shot| (shot.sources.len().max(1) << (walls[0] + walls[1])) as f64)
+    let own = |shot: usize| {
+        shots[shot].sources.len().max(if equation.has_volume_source(shot) {
+            VOLUME_RAYS
+        } else {
+            1
+        })
+    };
+    let rays = (0..shots.len())
+        .map(|shot| (own(shot) << (walls[0] + walls[1])) as f64)
         .fold(0.0, f64::max);
-    if walls == [2, 2] {
+    if equation.problem().geometry.is_some() {
+        Some("the domain is a mesh".into())
+    } else if walls == [2, 2] {
         Some("rays never leave a closed domain".into())
     } else if across < WIDE_FROM || (polynomials_fit && across < WIDE_FROM * rays.sqrt()) {
         Some(format!("the domain is only {across:.0} wavelengths across"))

@@ -69,7 +69,7 @@ impl Error {
             helm_dg::Error::Memory { needed } => {
                 Error::Memory { needed, limit, wavelengths: equation.wavelengths_across() }
             }
-            helm_dg::Error::Sparse(_) if is_closed(equation) => Error::Resonance(equation.omega()),
+            helm_dg::Error::Sparse(_) if equation.is_closed() => Error::Resonance(equation.omega()),
             error => Error::numerical(error),
         }
     }
@@ -82,11 +82,6 @@ impl Error {
     pub(crate) fn numerical(error: impl std::error::Error) -> Self {
         Error::Numerical(error.to_string())
     }
-}
-
-/// Whether no energy can leave the domain.
-pub(crate) fn is_closed(equation: &helm_problem::Equation) -> bool {
-    equation.problem().boundary.iter().all(|condition| condition.reflection().is_some())
 }
 
 /// Says that refinement stopped for want of `needed` bytes.

@@ -27,12 +27,14 @@ mod stopwatch;
 mod wide;
 
 pub use helm_dg::{Progress, Silent};
-pub use helm_mesh::{Point, Rectangle, Side};
+pub use helm_mesh::{Mesh, Point, Rectangle, Side};
 pub use helm_problem::{
-    Condition, Convention, Function, Grid, Interpolation, Medium, Problem, Shot, Source,
+    Condition, Convention, Function, Geometry, Grid, Interpolation, Medium, Problem, Property,
+    Shot, Source,
 };
 pub use num_complex::Complex64;
 
+pub use choice::{Forecast, forecast};
 pub use error::Error;
 pub use options::{Learner, Method, Options};
 pub use solution::Solution;

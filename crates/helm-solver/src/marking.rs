@@ -1,4 +1,4 @@
-//! Spreads an error budget over cells.
+//! What all adaptive methods share: spreading an error budget over cells, and knowing when to stop.
 
 /// The level to which the largest of some squared errors must all come down, for their sum to be
 /// `total`. Infinite if it is that low already.
@@ -13,4 +13,12 @@ pub(crate) fn cap(squares: &[f64], mut total: f64) -> f64 {
         total -= square;
     }
     f64::INFINITY
+}
+
+/// Whether the last three rounds of refinement have failed to halve the estimate.
+pub(crate) fn has_stalled(estimates: &[f64]) -> bool {
+    let (Some(latest), Some(earlier)) = (estimates.last(), estimates.len().checked_sub(3)) else {
+        return false;
+    };
+    !latest.is_finite() || estimates[..earlier].iter().any(|old| *latest > 0.5 * old)
 }

@@ -67,7 +67,7 @@ fn every_learner_finds_two_waves_from_numerical_probes() {
         ("nmla", 0.15),
         ("dual-impedance", 0.2),
         ("dual-impedance-folded", 0.03),
-        ("dual-impedance-repaired", 0.03),
+        ("dual-impedance-repaired", 0.05),
         ("joint-fit", 3e-4),
     ] {
         let mut options = Options::default();

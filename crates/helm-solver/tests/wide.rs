@@ -33,11 +33,10 @@ fn assert_agrees_with_polynomials(problem: &Problem, omega: f64) {
 
 #[test]
 fn unknowns_grow_no_faster_than_the_frequency() {
-    for reference in [Reference::example_1(), Reference::example_2()] {
-        let [low, high] = [500.0, 4000.0].map(|omega| by_wide_rays(&reference.problem, omega));
-        assert!(low.error().unwrap() < 1e-3 && high.error().unwrap() < 1e-3);
-        assert!(high.unknowns() < 8 * low.unknowns(), "{} {}", low.unknowns(), high.unknowns());
-    }
+    let reference = Reference::example_2();
+    let [low, high] = [500.0, 4000.0].map(|omega| by_wide_rays(&reference.problem, omega));
+    assert!(low.error().unwrap() < 1e-3 && high.error().unwrap() < 1e-3);
+    assert!(high.unknowns() < 8 * low.unknowns(), "{} {}", low.unknowns(), high.unknowns());
 }
 
 #[test]

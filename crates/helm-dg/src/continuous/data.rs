@@ -1,8 +1,7 @@
-//! The problem's data as series on the cells.
+//! The cells of one solve, and how data is sampled on them.
 
-use faer::Mat;
-use helm_basis::projection::{Adaptive, Piecewise, truncate};
-use helm_mesh::{Point, Rectangle, Side};
+use helm_basis::projection::{Adaptive, Piecewise};
+use helm_mesh::{Rectangle, Side};
 use helm_problem::Equation;
 use num_complex::Complex64;
 use rayon::prelude::*;
@@ -28,6 +27,8 @@ pub(super) struct Data<'a> {
     pub medium_accuracy: f64,
     /// The mean modulus of each shot's volume source.
     pub source_sizes: Vec<f64>,
+    /// `1/ρ` where plane waves come from.
+    pub background_lightness: f64,
     /// The sides of the whole mesh, layers included.
     bounds: Rectangle,
 }
@@ -57,6 +58,12 @@ impl<'a> Data<'a> {
             .into_par_iter()
             .map(source_size)
             .collect::<Result<_, Error>>()?;
+        let entrance = Side::ALL
+            .into_iter()
+            .find(|&side| equation.condition(side).reflection().is_none())
+            .unwrap_or(Side::XMin);
+        let background_lightness =
+            equation.lightness(&[equation.domain().edge(entrance).centre()])?[0];
         let accuracy = budget.accuracy.max(1e-12);
         let medium_accuracy = (accuracy / equation.wavelengths_across().max(1.0)).max(2e-14);
         Ok(Self {
@@ -66,6 +73,7 @@ impl<'a> Data<'a> {
             accuracy,
             medium_accuracy,
             source_sizes,
+            background_lightness,
             bounds: region.mesh().bounds(),
         })
     }
@@ -91,44 +99,6 @@ impl<'a> Data<'a> {
         self.equation.domain().contains(rectangle.centre())
     }
 
-    /// The series of `κ^power` on a cell or an edge, as far as elements of `degrees` can see it.
-    pub fn medium(
-        &self,
-        rectangle: &Rectangle,
-        degrees: [usize; 2],
-        power: i32,
-    ) -> Result<Mat<f64>, Error> {
-        // Beyond the domain the medium does not vary outwards, so the rectangle may collapse.
-        let domain = self.equation.domain();
-        let rectangle =
-            Rectangle { min: domain.clamp(rectangle.min), max: domain.clamp(rectangle.max) };
-        if let Some(speed) = self.equation.medium().uniform_speed() {
-            return Ok(Mat::full(1, 1, (self.equation.omega() / speed).powi(power)));
-        }
-        let seen =
-            [0, 1].map(|axis| if rectangle.size()[axis] > 0.0 { 2 * degrees[axis] } else { 0 });
-        let sample = |points: &[Point]| {
-            Ok::<_, Error>(
-                self.equation
-                    .wave_numbers(points)?
-                    .into_iter()
-                    .map(|kappa| [kappa.powi(power)])
-                    .collect(),
-            )
-        };
-        let [mut series] = match self.grid_rule(&rectangle, 0) {
-            Some(rule) => rule.project(&rectangle, seen, sample)?,
-            None => {
-                let samples = degrees[0].max(degrees[1]) + 4;
-                Adaptive { samples, tolerance: self.medium_accuracy, ..self.adaptive(degrees, 0.0) }
-                    .project(&rectangle, seen, sample)?
-            }
-        };
-        let threshold = 0.1 * self.medium_accuracy * series[(0, 0)];
-        truncate(&mut series, threshold);
-        Ok(series)
-    }
-
     /// The rule for a load of unknown smoothness, which matters down to `scale`.
     pub fn adaptive(&self, degrees: [usize; 2], scale: f64) -> Adaptive {
         let widest = self.equation.domain().long_side() / PANELS;
@@ -140,12 +110,13 @@ impl<'a> Data<'a> {
         }
     }
 
-    /// The rule that follows the lines of a gridded medium, if there is one.
-    pub fn grid_rule(&self, rectangle: &Rectangle, bandwidth: usize) -> Option<Piecewise> {
-        let grid = self.equation.medium().grid()?;
-        let kinks = [0, 1].map(|axis| grid.kinks(axis, rectangle.min[axis], rectangle.max[axis]));
+    /// The rule that follows the medium's kinks, if they are known.
+    pub fn piecewise(&self, rectangle: &Rectangle, bandwidth: usize) -> Option<Piecewise> {
+        let [x, y] = [0, 1].map(|axis| {
+            self.equation.medium().kinks(axis, rectangle.min[axis], rectangle.max[axis])
+        });
         Some(Piecewise {
-            kinks,
+            kinks: [x?, y?],
             bandwidth,
             margin: (-0.6 * self.medium_accuracy.log10()).max(2.0) as usize,
         })

@@ -1,19 +1,16 @@
 //! One cell's matrix, with its interior eliminated.
 
-use std::ops::{Div, Mul};
-use std::sync::LazyLock;
-
-use faer::traits::ComplexField;
-use faer::{Mat, MatRef};
-use helm_basis::hierarchical::{self, MAX_DEGREE, pair};
+use faer::Mat;
+use helm_basis::hierarchical::{self, pair};
 use helm_problem::Condition;
 use num_complex::Complex64;
 
 use super::data::Data;
+use super::form::{condense, form, interior_functions, masses};
 use super::load::Load;
 use super::skeleton::{Links, Skeleton};
 use crate::Error;
-use crate::dense::{divide, product};
+use crate::dense::product;
 
 /// A cell's share of the global system, and what it takes to recover the interior afterwards.
 pub(super) struct Element {
@@ -24,127 +21,47 @@ pub(super) struct Element {
     /// `(shot, load on links.unknowns)`; no shot means every shot.
     loads: Vec<(Option<usize>, Vec<Complex64>)>,
     /// The interior's answer to each boundary function, and then to the real and the imaginary
-    /// part of each shot's load. Layers do not keep it.
-    response: Mat<f64>,
-}
-
-/// The means of `φᵢ φⱼ Lₙ` along one axis. Across a layer the last Legendre mode is left out of
-/// the product, which is what matches the layer exactly.
-fn masses(degree: usize, weight: usize, layer: bool) -> Mat<f64> {
-    let mut masses = hierarchical::products(degree, weight).to_owned();
-    if layer {
-        masses[(pair(degree, degree), 0)] -= hierarchical::terms(degree)[1].1.powi(2);
-    }
-    masses
-}
-
-/// `∫ ∇u·∇v - κ² u v` on a cell of the (complex) size `[width, height]`. The entry for
-/// `φᵢ(x) φⱼ(y)` and `φₖ(x) φₗ(y)` is at `(pair(i, k), pair(j, l))`.
-fn form<T>(
-    [width, height]: [T; 2],
-    degrees: [usize; 2],
-    layers: [bool; 2],
-    medium: MatRef<f64>,
-) -> Mat<T>
-where
-    T: ComplexField + Copy + From<f64> + Mul<Output = T> + Mul<f64, Output = T> + Div<Output = T>,
-{
-    let (x, y) = (
-        masses(degrees[0], medium.nrows() - 1, layers[0]),
-        masses(degrees[1], medium.ncols() - 1, layers[1]),
-    );
-    let [x_slopes, y_slopes] = degrees.map(|degree| hierarchical::slope_products(degree, 0));
-    let (weighted, rank) = (product(x.as_ref(), medium), medium.ncols());
-    let (area, aspect) = (width * height, height / width);
-    let left = Mat::from_fn(x.nrows(), rank + 2, |row, term| match term.checked_sub(rank) {
-        None => area * -weighted[(row, term)],
-        Some(0) => aspect * (4.0 * x_slopes[(row, 0)]),
-        Some(_) => T::from(4.0 * x[(row, 0)]) / aspect,
-    });
-    let right = Mat::from_fn(y.nrows(), rank + 2, |row, term| match term.checked_sub(rank) {
-        None => T::from(y[(row, term)]),
-        Some(0) => T::from(y[(row, 0)]),
-        Some(_) => T::from(y_slopes[(row, 0)]),
-    });
-    product(left.as_ref(), right.transpose())
-}
-
-/// [`pair`] as a table, for the innermost loop of assembly.
-static PAIRS: LazyLock<[[usize; MAX_DEGREE + 1]; MAX_DEGREE + 1]> =
-    LazyLock::new(|| std::array::from_fn(|i| std::array::from_fn(|j| pair(i, j))));
-
-fn interior_functions([p, q]: [usize; 2]) -> Vec<[usize; 2]> {
-    (2..=q).flat_map(|j| (2..=p).map(move |i| [i, j])).collect()
-}
-
-/// Eliminates the interior. Returns its response, and the Schur complement with the condensed
-/// loads as further columns, two per load.
-fn condense<T>(
-    form: &Mat<T>,
-    degrees: [usize; 2],
-    boundary: &[[usize; 2]],
-    loads: &[&Mat<Complex64>],
-) -> [Mat<T>; 2]
-where
-    T: ComplexField + Copy + From<f64>,
-{
-    let interior = interior_functions(degrees);
-    let block = |rows: &[[usize; 2]], columns: &[[usize; 2]], loads: &[&Mat<Complex64>]| {
-        let mut block = Mat::zeros(rows.len(), columns.len() + 2 * loads.len());
-        for (column, &[k, l]) in columns.iter().enumerate() {
-            let (x, y) = (&PAIRS[k], &PAIRS[l]);
-            for (entry, &[i, j]) in block.col_as_slice_mut(column).iter_mut().zip(rows) {
-                *entry = form.col_as_slice(y[j])[x[i]];
-            }
-        }
-        for (index, load) in loads.iter().enumerate() {
-            for (row, &[i, j]) in rows.iter().enumerate() {
-                let column = columns.len() + 2 * index;
-                (block[(row, column)], block[(row, column + 1)]) =
-                    (load[(i, j)].re.into(), load[(i, j)].im.into());
-            }
-        }
-        block
-    };
-    let coupling = block(&interior, boundary, loads);
-    let mut response = coupling.clone();
-    divide(block(&interior, &interior, &[]).as_mut(), response.as_mut());
-    let schur = block(boundary, boundary, loads)
-        - product(coupling.subcols(0, boundary.len()).transpose(), response.as_ref());
-    [response, schur]
+    /// part of each shot's load. That is one real matrix, or the real and the imaginary part
+    /// of a complex one. Layers do not keep it.
+    response: Vec<Mat<f64>>,
 }
 
 impl Element {
     pub fn new(data: &Data, skeleton: &Skeleton, cell: usize) -> Result<Self, Error> {
         let (shape, degrees, links) =
             (data.cell(cell), data.degrees(cell), skeleton.links(data, cell));
-        let medium = data.medium(&shape, degrees, 2)?;
+        let medium = data.coefficients(&shape, degrees)?;
         let layers = data.region.degrees(cell).map(|degree| degree.is_some());
         let size = [0, 1].map(|axis| data.region.stretch(cell)[axis] * shape.size()[axis]);
         let mut loads = Vec::new();
-        let (response, mut schur) = if layers == [false; 2] {
-            for shot in 0..data.equation.shot_count() {
-                loads.extend(Load::of(data, cell, &medium, shot)?.map(|load| (shot, load)));
-            }
-            let form = form(shape.size(), degrees, layers, medium.as_ref());
+        for shot in (0..data.equation.shot_count()).filter(|_| layers == [false; 2]) {
+            loads.extend(Load::of(data, cell, &medium, shot)?.map(|load| (shot, load)));
+        }
+        let columns: Vec<_> = loads.iter().map(|load| &load.1).collect();
+        let (response, mut schur) = if layers == [false; 2] && medium.loss.is_none() {
             let [response, schur] = condense(
-                &form,
+                &form(shape.size(), degrees, layers, &medium),
                 degrees,
                 &links.functions,
-                &loads.iter().map(|load| &load.1).collect::<Vec<_>>(),
+                &columns,
             );
             (
-                response,
+                vec![response],
                 Mat::from_fn(schur.nrows(), schur.ncols(), |i, j| Complex64::from(schur[(i, j)])),
             )
         } else {
-            let [_, schur] = condense(
-                &form(size, degrees, layers, medium.as_ref()),
+            let [response, schur] = condense(
+                &form(size, degrees, layers, &medium),
                 degrees,
                 &links.functions,
-                &[],
+                &columns,
             );
-            (Mat::new(), schur)
+            let part = |k: usize| {
+                Mat::from_fn(response.nrows(), response.ncols(), |i, j| {
+                    [response[(i, j)].re, response[(i, j)].im][k]
+                })
+            };
+            (if layers == [false; 2] { vec![part(0), part(1)] } else { Vec::new() }, schur)
         };
 
         for side in data
@@ -152,10 +69,10 @@ impl Element {
             .filter(|&side| matches!(data.equation.condition(side), Condition::Impedance(_)))
         {
             let (across, along) = (side.axis(), 1 - side.axis());
-            let kappa = data.medium(&shape.edge(side), degrees, 1)?;
+            let kappa = data.admittance(&shape.edge(side), degrees)?;
             let kappa = if along == 0 { kappa.as_ref() } else { kappa.transpose() };
             let mass =
-                product(masses(degrees[along], kappa.nrows() - 1, layers[along]).as_ref(), kappa);
+                product(masses(degrees[along], kappa.nrows(), layers[along]).as_ref(), kappa);
             let on_side = || {
                 links
                     .functions
@@ -179,7 +96,7 @@ impl Element {
         links: Links,
         schur: Mat<Complex64>,
         shots: impl Iterator<Item = usize>,
-        response: Mat<f64>,
+        response: Vec<Mat<f64>>,
     ) -> Self {
         let (count, size) = (links.functions.len(), links.unknowns.len());
         let mut matrix = vec![Complex64::ZERO; size * size];
@@ -260,10 +177,19 @@ impl Element {
                 });
             }
         }
-        let mut inside = product(response.subcols(0, count), boundary.as_ref());
-        for (index, shot) in self.loads.iter().filter_map(|load| load.0).enumerate() {
-            let mut target = inside.subcols_mut(2 * shot, 2);
-            target += response.subcols(count + 2 * index, 2);
+        let answer = |response: &Mat<f64>| {
+            let mut inside = product(response.subcols(0, count), boundary.as_ref());
+            for (index, shot) in self.loads.iter().filter_map(|load| load.0).enumerate() {
+                let mut target = inside.subcols_mut(2 * shot, 2);
+                target += response.subcols(count + 2 * index, 2);
+            }
+            inside
+        };
+        let mut inside = answer(&response[0]);
+        if let Some(turned) = response.get(1).map(answer) {
+            inside += Mat::from_fn(turned.nrows(), turned.ncols(), |row, k| {
+                if k % 2 == 0 { -turned[(row, k + 1)] } else { turned[(row, k - 1)] }
+            });
         }
 
         let (stride, interior) = (degrees[0] + 1, interior_functions(*degrees));

@@ -3,11 +3,12 @@
 use faer::Mat;
 use helm_basis::hierarchical::{slope, terms};
 use helm_mesh::{Point, Rectangle, Side};
-use helm_problem::{Condition, Incident};
+use helm_problem::{Condition, Incident, Jet};
 use num_complex::Complex64;
 
 use super::cutoff::Cutoff;
 use super::data::{Data, channels};
+use super::medium::Coefficients;
 use crate::Error;
 
 /// The factor that a test function `φᵢ(x) φⱼ(y)` contributes along one axis.
@@ -30,13 +31,23 @@ impl Test {
     }
 }
 
+/// A wave of a uniform medium that is taken out of the field.
+struct Known {
+    /// That medium's `κ²` and `1/ρ`.
+    square: Complex64,
+    lightness: f64,
+    /// The size under which its load does not matter, at unit density.
+    scale: f64,
+    pole: Option<Point>,
+}
+
 /// One shot's load on one cell, gathered term by term.
 pub(super) struct Load<'a> {
     data: &'a Data<'a>,
     cell: Rectangle,
     degrees: [usize; 2],
-    /// The series of `κ²` on the cell.
-    medium: &'a Mat<f64>,
+
+    medium: &'a Coefficients,
     /// Entry `(i, j)` is tested with `φᵢ(x) φⱼ(y)`. `None` until something is added.
     sums: Option<Mat<Complex64>>,
 }
@@ -46,7 +57,7 @@ impl<'a> Load<'a> {
     pub fn of(
         data: &'a Data,
         cell: usize,
-        medium: &'a Mat<f64>,
+        medium: &'a Coefficients,
         shot: usize,
     ) -> Result<Option<Mat<Complex64>>, Error> {
         let mut load =
@@ -88,109 +99,132 @@ impl<'a> Load<'a> {
         }
     }
 
+    /// Data over the density, as channels.
+    fn weighted(&self, points: &[Point], values: Vec<Complex64>) -> Result<Vec<[f64; 2]>, Error> {
+        Ok(channels(
+            values
+                .into_iter()
+                .zip(self.data.equation.lightness(points)?)
+                .map(|(value, lightness)| value * lightness),
+        ))
+    }
+
     fn volume_source(&mut self, shot: usize) -> Result<(), Error> {
-        let sample =
-            |points: &[Point]| self.data.equation.volume_source(shot, points).map(channels);
-        let [re, im] = self.data.adaptive(self.degrees, self.data.source_sizes[shot]).project(
-            &self.cell,
-            self.degrees,
-            sample,
-        )?;
+        let sample = |points: &[Point]| {
+            self.weighted(points, self.data.equation.volume_source(shot, points)?)
+        };
+        let [re, im] = self
+            .data
+            .adaptive(self.degrees, self.data.source_sizes[shot] * self.medium.stiffness[(0, 0)])
+            .project(&self.cell, self.degrees, sample)?;
         self.add([&re, &im], [Test::Value; 2], self.cell.area());
         Ok(())
     }
 
-    /// Whether `κ` is `wave_number` all over the cell, as nearly as matters.
-    fn is_uniform_at(&self, wave_number: f64) -> bool {
-        let contrast = self.medium[(0, 0)] / wave_number.powi(2) - 1.0;
-        self.medium.shape() == (1, 1) && contrast.abs() <= 0.1 * self.data.medium_accuracy
+    /// Whether the cell has a known wave's own medium all over, as nearly as matters.
+    fn is_uniform_at(&self, wave: &Known) -> bool {
+        let contrasts = [
+            self.medium.mean_mass() / (wave.square * wave.lightness),
+            (self.medium.stiffness[(0, 0)] / wave.lightness).into(),
+        ];
+        self.medium.is_uniform()
+            && contrasts.iter().all(|ratio| (ratio - 1.0).norm() <= 0.1 * self.data.medium_accuracy)
     }
 
-    /// Projects data that has the medium as a factor, and is singular at `pole` if there is one.
-    fn project_with_medium<const N: usize>(
-        &self,
-        scale: f64,
-        pole: Option<Point>,
-        sample: impl Fn(&[Point]) -> Result<Vec<[f64; N]>, Error>,
-    ) -> Result<[Mat<f64>; N], Error> {
+    /// What the medium scatters from the incident waves.
+    fn scattering(&mut self, incident: &Incident) -> Result<(), Error> {
+        let (square, size) = (
+            incident.wave_number().powi(2),
+            incident.waves().iter().map(|wave| wave.0.norm()).sum::<f64>(),
+        );
+        let scale = size * square / self.data.equation.wavelengths_across().max(1.0);
+        let wave = Known {
+            square: square.into(),
+            lightness: self.data.background_lightness,
+            scale,
+            pole: None,
+        };
+        if self.is_uniform_at(&wave) {
+            Ok(())
+        } else {
+            self.remainder(&wave, |point, _| (incident.jet(point), 1.0, [0.0; 2]))
+        }
+    }
+
+    /// What is left of `δ` after `χG`.
+    fn point_source(&mut self, cutoff: &Cutoff) -> Result<(), Error> {
+        let (green, pole) = (&cutoff.green, cutoff.green.centre());
+        let scale = 0.1 * green.amplitude().norm() / self.data.partition.width().powi(2);
+        let wave = Known {
+            square: green.square(),
+            lightness: self.data.equation.lightness(&[pole])?[0],
+            scale,
+            pole: Some(pole),
+        };
+        if cutoff.is_flat_on(&self.cell) && self.is_uniform_at(&wave) {
+            return Ok(());
+        }
+        self.remainder(&wave, |point, gradient_matters| {
+            let (chi, slope) = cutoff.weight(point);
+            (
+                if gradient_matters || slope != [0.0; 2] {
+                    green.jet(point)
+                } else {
+                    Jet { value: green.value(point), ..Jet::default() }
+                },
+                chi,
+                slope,
+            )
+        })
+    }
+
+    /// The load that taking out `χK` leaves, where `K` solves the equation with `a₀` for `a = 1/ρ`
+    /// and with `κ₀`: `a₀ ∇χ·(v ∇K - K ∇v) - (a - a₀) ∇(χK)·∇v + (aκ² - a₀κ₀²) χK v`.
+    /// `field` gives `K`, `χ` and `∇χ`.
+    fn remainder(
+        &mut self,
+        wave: &Known,
+        field: impl Fn(Point, bool) -> (Jet, f64, Point),
+    ) -> Result<(), Error> {
+        let (equation, size, a0) = (self.data.equation, self.cell.size(), wave.lightness);
+        let sample = |points: &[Point]| -> Result<Vec<[f64; 6]>, Error> {
+            let media =
+                equation.lightness(points)?.into_iter().zip(equation.squared_wave_numbers(points)?);
+            let terms = |(&point, (a, square)): (&Point, (f64, Complex64))| {
+                let (k, chi, slope) = field(point, a != a0);
+                let value = a0 * k.along(slope) + (a * square - a0 * wave.square) * chi * k.value;
+                // The fluxes are divided by the cell's size, which gives all channels one unit.
+                let [x, y] = [0, 1].map(|axis| {
+                    -(a * slope[axis] * k.value + (a - a0) * chi * k.gradient[axis]) / size[axis]
+                });
+                // A sample exactly on the pole has no share in the integral.
+                if value.is_finite() {
+                    [value.re, value.im, x.re, x.im, y.re, y.im]
+                } else {
+                    [0.0; 6]
+                }
+            };
+            Ok(points.iter().zip(media).map(terms).collect())
+        };
         let bandwidth = self.degrees[0].max(self.degrees[1]);
-        let Some(mut rule) =
-            self.data.grid_rule(&self.cell, bandwidth).filter(|_| self.medium.shape() != (1, 1))
-        else {
-            return self.data.adaptive(self.degrees, scale).project(
+        let [re, im, x_re, x_im, y_re, y_im] = match self
+            .data
+            .piecewise(&self.cell, bandwidth)
+            .filter(|_| !self.medium.is_uniform())
+        {
+            None => self.data.adaptive(self.degrees, wave.scale * a0).project(
                 &self.cell,
                 self.degrees,
                 sample,
-            );
+            )?,
+            Some(mut rule) => {
+                for (axis, kinks) in rule.kinks.iter_mut().enumerate() {
+                    kinks.extend(wave.pole.map(|pole| pole[axis]));
+                    kinks.sort_by(f64::total_cmp);
+                }
+                rule.project(&self.cell, self.degrees, sample)?
+            }
         };
-        for (axis, kinks) in rule.kinks.iter_mut().enumerate() {
-            kinks.extend(pole.map(|pole| pole[axis]));
-            kinks.sort_by(f64::total_cmp);
-        }
-        rule.project(&self.cell, self.degrees, sample)
-    }
-
-    /// What the medium scatters from the incident waves: `(κ² - κ₀²) u₀`.
-    fn scattering(&mut self, incident: &Incident) -> Result<(), Error> {
-        if self.is_uniform_at(incident.wave_number()) {
-            return Ok(());
-        }
-        let background = incident.wave_number().powi(2);
-        let size: f64 = incident.waves().iter().map(|wave| wave.0.norm()).sum();
-        let scale = size * background / self.data.equation.wavelengths_across().max(1.0);
-        let [re, im] = self.project_with_medium(scale, None, |points| {
-            let contrasts = self
-                .data
-                .equation
-                .wave_numbers(points)?
-                .into_iter()
-                .map(|kappa| kappa * kappa - background);
-            Ok(channels(
-                contrasts
-                    .zip(points)
-                    .map(|(contrast, &point)| contrast * incident.jet(point).value),
-            ))
-        })?;
-        self.add([&re, &im], [Test::Value; 2], self.cell.area());
-        Ok(())
-    }
-
-    /// What is left of `δ` after `χG`: `∇χ·(v ∇G - G ∇v) + χ (κ² - κ₀²) G v`.
-    fn point_source(&mut self, cutoff: &Cutoff) -> Result<(), Error> {
-        let green = &cutoff.green;
-        if cutoff.is_flat_on(&self.cell) && self.is_uniform_at(green.wave_number()) {
-            return Ok(());
-        }
-        // The flux channels are divided by the cell's size, which gives all six the same unit.
-        let (size, scale) = (
-            self.cell.size(),
-            0.1 * green.amplitude().norm() / self.data.partition.width().powi(2),
-        );
-        let [re, im, x_re, x_im, y_re, y_im] =
-            self.project_with_medium(scale, Some(green.centre()), |points| {
-                let sample = |(&point, kappa): (&Point, f64)| {
-                    let (chi, slope) = cutoff.weight(point);
-                    let g = if slope == [0.0; 2] {
-                        helm_problem::Jet { value: green.value(point), ..Default::default() }
-                    } else {
-                        green.jet(point)
-                    };
-                    let value = g.along(slope)
-                        + chi * (kappa * kappa - green.wave_number().powi(2)) * g.value;
-                    let [x, y] = [0, 1].map(|axis| -g.value * slope[axis] / size[axis]);
-                    // At the pole itself the contrast vanishes faster than `G` grows.
-                    if value.is_finite() {
-                        [value.re, value.im, x.re, x.im, y.re, y.im]
-                    } else {
-                        [0.0; 6]
-                    }
-                };
-                Ok(points
-                    .iter()
-                    .zip(self.data.equation.wave_numbers(points)?)
-                    .map(sample)
-                    .collect())
-            })?;
         self.add([&re, &im], [Test::Value; 2], self.cell.area());
         self.add([&x_re, &x_im], [Test::Slope, Test::Value], 2.0 * self.cell.area());
         self.add([&y_re, &y_im], [Test::Value, Test::Slope], 2.0 * self.cell.area());
@@ -219,11 +253,11 @@ impl<'a> Load<'a> {
     fn boundary_data(&mut self, side: Side, incident: Option<&Incident>) -> Result<(), Error> {
         let equation = self.data.equation;
         let condition = equation.condition(side);
-        if !equation.has_boundary_data(side) || matches!(condition, Condition::Dirichlet(_)) {
+        if !equation.side(side).driven || matches!(condition, Condition::Dirichlet(_)) {
             return Ok(());
         }
         self.on_side(side, |points| {
-            let mut values = equation.boundary_data(side, points)?;
+            let mut values = equation.boundary_data(equation.side(side), points)?;
             if let (Some(incident), Condition::Impedance(_)) = (incident, condition) {
                 for ((value, &point), kappa) in
                     values.iter_mut().zip(points).zip(equation.wave_numbers(points)?)
@@ -247,7 +281,7 @@ impl<'a> Load<'a> {
         let [re, im] = self
             .data
             .adaptive(degrees, 0.0)
-            .project(&edge, degrees, |points| g(points).map(channels))?;
+            .project(&edge, degrees, |points| self.weighted(points, g(points)?))?;
         self.add([&re, &im], tests, edge.long_side());
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! Continuous tensor polynomials on rectangles, with hanging nodes and a degree per cell and axis.
 //!
-//! The form is `∫ ∇u·∇v - κ² u v + ∫_impedance iκ u v`, which is complex symmetric. Each cell's
-//! interior is eliminated first, in real arithmetic outside the layers. The polynomials carry only
+//! The form is `∫ (∇u·∇v - κ² u v)/ρ + ∫_impedance iκ u v/ρ`, which is complex symmetric. Each cell's
+//! interior is eliminated first, in real arithmetic where nothing is lost. The polynomials carry only
 //! what is left of the field after its known parts are taken out: the incident plane waves, and a
 //! Hankel function around each point source.
 
@@ -9,7 +9,9 @@ mod cutoff;
 mod data;
 mod element;
 mod field;
+mod form;
 mod load;
+mod medium;
 mod partition;
 mod skeleton;
 

@@ -45,6 +45,9 @@ impl Partition {
         degree: usize,
     ) -> Result<Self, Error> {
         let domain = equation.domain();
+        if equation.problem().geometry.is_some() {
+            return Err(Error::Unsuitable("continuous elements need a rectangular domain"));
+        }
         if (0..2).any(|k| {
             lines[k].first() != Some(&domain.min[k]) || lines[k].last() != Some(&domain.max[k])
         }) {
@@ -75,8 +78,7 @@ impl Partition {
                 .flatten()
                 .any(|green| (green.centre()[axis] - position).abs() <= 1.5 * width);
             // Data on a neighbouring side ends abruptly at the corner.
-            let data_ends =
-                Side::across(1 - axis).iter().any(|&other| equation.has_boundary_data(other));
+            let data_ends = Side::across(1 - axis).iter().any(|&other| equation.side(other).driven);
             if near_source || data_ends {
                 lines[axis].extend([0.51, 1.0].map(|share| position + side.sign() * share * width));
                 lines[axis].sort_by(f64::total_cmp);
@@ -157,8 +159,9 @@ impl Partition {
 
     /// The bytes that the cells' interiors take during a solve.
     pub(super) fn bytes(&self, shots: usize) -> u64 {
-        let cell =
-            |&[p, q]: &[usize; 2]| 16 * (p + 1) * (q + 1) * (p + q + shots) + 60 * (p + q) + 600;
+        let cell = |&[p, q]: &[usize; 2]| {
+            16 * (p + 1) * (q + 1) * (2 * (p + q) + shots) + 60 * (p + q) + 600
+        };
         self.degrees.iter().map(cell).sum::<usize>() as u64
     }
 }

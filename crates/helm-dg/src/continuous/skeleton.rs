@@ -130,13 +130,13 @@ impl Skeleton {
 
     /// Fixes the edges on Dirichlet sides. The data is zero beyond the domain.
     fn prescribe(&mut self, data: &Data, walls: &[(usize, Side)]) -> Result<(), Error> {
-        let driven = |edge: &Edge, side| {
-            data.equation.has_boundary_data(side) && data.in_domain(&edge.shape)
-        };
+        let driven =
+            |edge: &Edge, side| data.equation.side(side).driven && data.in_domain(&edge.shape);
         for &(index, side) in walls {
             let edge = &self.edges[index];
             let ends = if driven(edge, side) {
-                data.equation.boundary_data(side, &[edge.shape.min, edge.shape.max])?
+                data.equation
+                    .boundary_data(data.equation.side(side), &[edge.shape.min, edge.shape.max])?
             } else {
                 vec![Complex64::ZERO; 2]
             };
@@ -149,7 +149,9 @@ impl Skeleton {
         for &(index, side) in walls {
             let edge = &self.edges[index];
             let degrees = [0, 1].map(|axis| if axis == edge.axis { edge.degree } else { 0 });
-            let sample = |points: &[Point]| data.equation.boundary_data(side, points).map(channels);
+            let sample = |points: &[Point]| {
+                data.equation.boundary_data(data.equation.side(side), points).map(channels)
+            };
             let series = driven(edge, side)
                 .then(|| data.adaptive(degrees, 0.0).project(&edge.shape, degrees, sample))
                 .transpose()?;

@@ -49,13 +49,20 @@ impl Assembler<'_> {
             .then(|| self.known.on(&self.region.mesh().cell(cell), particular, points))?
     }
 
-    /// `∫ -(Δu + κ² u + f) v*`.
+    /// `1/ρ`, which is taken to be constant on a cell.
+    fn lightness(&self, cell: usize) -> Result<f64, Error> {
+        Ok(self.equation.lightness(&[self.region.mesh().cell(cell).centre()])?[0])
+    }
+
+    /// `∫ -(Δu + κ² u + f) v* / ρ`.
     pub fn cell(&self, cell: usize) -> Result<Element, Error> {
         let (space, shape) = (&self.locals[cell].space, self.region.mesh().cell(cell));
         let Rule { points, weights } = shape.quadrature(space.degree() + 2);
-        let (table, kappa) = (space.tabulate(&points), self.equation.wave_numbers(&points)?);
+        let (table, squares) =
+            (space.tabulate(&points), self.equation.squared_wave_numbers(&points)?);
         let [x, y] = self.region.stretch(cell);
-        let (jacobian, metric, size) = (x * y, [x.powi(-2), y.powi(-2)], space.dimension());
+        let (jacobian, metric, size) =
+            (x * y * self.lightness(cell)?, [x.powi(-2), y.powi(-2)], space.dimension());
         let tests = Mat::from_fn(points.len(), size, |q, k| {
             table.get(Part::Value, q, k).conj() * jacobian * weights[q]
         });
@@ -66,10 +73,10 @@ impl Assembler<'_> {
         {
             residual = self.equation.volume_source(self.shot, &points)?;
         }
-        for ((sum, (jet, laplacian)), kappa) in
-            residual.iter_mut().zip(self.known(cell, &points).unwrap_or_default()).zip(&kappa)
+        for ((sum, (jet, laplacian)), square) in
+            residual.iter_mut().zip(self.known(cell, &points).unwrap_or_default()).zip(&squares)
         {
-            *sum += Some(laplacian + kappa * kappa * jet.value)
+            *sum += Some(laplacian + square * jet.value)
                 .filter(|term| term.is_finite())
                 .unwrap_or_default();
         }
@@ -79,7 +86,7 @@ impl Assembler<'_> {
             }
             let laplacian =
                 metric[0] * table.get(Part::Dxx, q, k) + metric[1] * table.get(Part::Dyy, q, k);
-            -(laplacian + kappa[q] * kappa[q] * table.get(Part::Value, q, k))
+            -(laplacian + squares[q] * table.get(Part::Value, q, k))
         });
         Ok(pair(&tests, &trials))
     }
@@ -89,14 +96,23 @@ impl Assembler<'_> {
         let outer = if let Neighbour::Cell(outer) = face.outer { outer } else { face.inner };
         let rule = Rule::segment(face.ends, degree(face.inner).max(degree(outer)) + 2);
         let kappa = self.equation.wave_numbers(&rule.points)?;
+        let lightness = [self.lightness(face.inner)?, self.lightness(outer)?];
+        // Slopes are scaled to fluxes over this mean, so the terms read as they do without density.
+        let mean = 2.0 / (lightness[0].recip() + lightness[1].recip());
         // Faces in layers lie along an axis, and take the stretch of that axis.
         let stretch = self.region.stretch(face.inner)[1 - Side::facing(face.normal()).axis()];
-        let weights: Vec<Complex64> = rule.weights.iter().map(|weight| weight * stretch).collect();
+        let weights: Vec<Complex64> =
+            rule.weights.iter().map(|weight| weight * stretch * mean).collect();
         match face.outer {
-            Neighbour::Cell(outer) => {
-                Ok(self.interior(face, outer, &rule.points, &weights, &kappa))
-            }
-            Neighbour::Boundary(side) => self.boundary(face, side, &rule.points, &weights, &kappa),
+            Neighbour::Cell(outer) => Ok(self.interior(
+                face,
+                outer,
+                lightness.map(|own| own / mean),
+                &rule.points,
+                &weights,
+                &kappa,
+            )),
+            Neighbour::Boundary(_) => self.boundary(face, &rule.points, &weights, &kappa),
         }
     }
 
@@ -136,6 +152,7 @@ impl Assembler<'_> {
         &self,
         face: &Face,
         outer: usize,
+        fluxes: [f64; 2],
         points: &[Point],
         weights: &[Complex64],
         kappa: &[f64],
@@ -145,7 +162,10 @@ impl Assembler<'_> {
         // The first `count` rows are for values, and the rest for slopes.
         let (mut tests, mut jumps) = (Mat::zeros(2 * count, size), Mat::zeros(2 * count, size + 1));
         let mut first = 0;
-        for (cell, other, sign) in [(face.inner, outer, 1.0), (outer, face.inner, -1.0)] {
+        for (cell, other, sign, flux) in
+            [(face.inner, outer, 1.0, fluxes[0]), (outer, face.inner, -1.0, fluxes[1])]
+        {
+            let normal = normal.map(|part| part * flux);
             let traces = self.traces(cell, normal, points);
             for (index, (u, v)) in traces.trials.iter().zip(&traces.tests).enumerate() {
                 let (q, k) = (index % count, first + index / count);
@@ -170,21 +190,20 @@ impl Assembler<'_> {
     fn boundary(
         &self,
         face: &Face,
-        side: Side,
         points: &[Point],
         weights: &[Complex64],
         kappa: &[f64],
     ) -> Result<Element, Error> {
         let (cell, count, normal) = (face.inner, points.len(), face.normal());
-        let (condition, traces) =
-            (self.equation.condition(side), self.traces(cell, normal, points));
+        let wall = self.equation.wall(face);
+        let (condition, traces) = (wall.condition, self.traces(cell, normal, points));
         let (size, absorbs) =
             (self.locals[cell].space.dimension(), matches!(condition, Condition::Impedance(_)));
-        let mut data = vec![Complex64::ZERO; count];
-        if self.equation.has_boundary_data(side) && self.equation.domain().contains(face.centre()) {
-            data = self.equation.boundary_data(side, points)?;
-        } else if let Some(waves) =
-            self.equation.incident(self.shot).filter(|_| absorbs && !self.in_layer(cell))
+        let mut data = self.equation.boundary_data(wall, points)?;
+        if let Some(waves) = self
+            .equation
+            .incident(self.shot)
+            .filter(|_| absorbs && !wall.driven && !self.in_layer(cell))
         {
             for ((g, jet), &kappa) in
                 data.iter_mut().zip(points.iter().map(|&point| waves.jet(point))).zip(kappa)

@@ -150,9 +150,7 @@ impl Cells<'_> {
             Neighbour::Cell(outer) if inside(face.inner) != inside(outer) => {
                 Some(if inside(outer) { 1.0 } else { -1.0 })
             }
-            Neighbour::Boundary(side)
-                if inside(face.inner) && !equation.has_boundary_data(side) =>
-            {
+            Neighbour::Boundary(side) if inside(face.inner) && !equation.side(side).driven => {
                 matches!(equation.condition(side), Condition::Impedance(_)).then_some(-1.0)
             }
             _ => None,
@@ -160,7 +158,7 @@ impl Cells<'_> {
     }
 
     pub(super) fn has_data(&self, face: &Face, side: Side) -> bool {
-        self.region.equation.has_boundary_data(side)
+        self.region.equation.side(side).driven
             && self.region.in_domain(&self.locals[face.inner].cell)
     }
 
@@ -310,7 +308,7 @@ impl Cells<'_> {
                         slope: test(q, v) * operator(q, 0.0, 1.0),
                     });
                     if let Some(side) = driven {
-                        let data = equation.boundary_data(side, &piece.points)?;
+                        let data = equation.boundary_data(equation.side(side), &piece.points)?;
                         let data = piece.known(&Carrier::default(), -1.0, |q| Trace {
                             value: data[q],
                             slope: Complex64::ZERO,

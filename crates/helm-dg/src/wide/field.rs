@@ -148,7 +148,7 @@ impl Field {
             }
             Neighbour::Boundary(side) => {
                 let data = if driven {
-                    equation.boundary_data(side, &points)?
+                    equation.boundary_data(equation.side(side), &points)?
                 } else {
                     vec![Complex64::ZERO; points.len()]
                 };

@@ -46,7 +46,7 @@ impl Local {
         }
         let (points, mut local) =
             (Family::points(&cell, degree), Self::empty(region, cell, degree)?);
-        let wave_numbers = region.equation.wave_numbers(&points)?;
+        let squares = region.equation.squared_wave_numbers(&points)?;
         let forcings = local.separate_source(region, carriers, degree)?;
         for (index, carrier) in carriers.iter().enumerate() {
             let source: Vec<_> = forcings
@@ -54,13 +54,7 @@ impl Local {
                 .iter()
                 .flat_map(|f| points.iter().map(|&point| f.value(point)))
                 .collect();
-            local.families.push(Family::new(
-                &cell,
-                Some(*carrier),
-                degree,
-                &wave_numbers,
-                &source,
-            )?);
+            local.families.push(Family::new(&cell, Some(*carrier), degree, &squares, &source)?);
         }
         Ok(local)
     }
@@ -69,17 +63,17 @@ impl Local {
     pub fn polynomials(region: &Region, cell: Rectangle, degree: usize) -> Result<Self, Error> {
         let (points, mut local) =
             (Family::points(&cell, degree), Self::empty(region, cell, degree)?);
-        let wave_numbers = region.equation.wave_numbers(&points)?;
+        let squares = region.equation.squared_wave_numbers(&points)?;
         let forcing = local.separate_source(region, &[Carrier::default()], degree)?;
         let mut source: Vec<Complex64> =
             points.iter().map(|&point| forcing.iter().map(|f| f.value(point)).sum()).collect();
         let known = region.known.on(&Cell::Rectangle(cell), None, &points).unwrap_or_default();
-        for ((f, (jet, laplacian)), kappa) in source.iter_mut().zip(known).zip(&wave_numbers) {
-            *f += Some(laplacian + kappa * kappa * jet.value)
+        for ((f, (jet, laplacian)), square) in source.iter_mut().zip(known).zip(&squares) {
+            *f += Some(laplacian + square * jet.value)
                 .filter(|term| term.is_finite())
                 .unwrap_or_default();
         }
-        local.families.push(Family::new(&cell, None, degree, &wave_numbers, &source)?);
+        local.families.push(Family::new(&cell, None, degree, &squares, &source)?);
         Ok(local)
     }
 
@@ -97,11 +91,11 @@ impl Local {
             wave_number: equation.wave_numbers(&[cell.centre()])?[0],
             unseen: [0.0; 2],
         };
-        if equation.medium().uniform_speed().is_none() {
+        if !equation.medium().is_uniform() {
             let squares = |points: &[Point]| {
-                equation
-                    .wave_numbers(points)
-                    .map(|all| all.into_iter().map(|kappa| [kappa * kappa]).collect::<Vec<_>>())
+                equation.squared_wave_numbers(points).map(|all| {
+                    all.into_iter().map(|square| [square.re, square.im]).collect::<Vec<_>>()
+                })
             };
             let one_panel = Adaptive {
                 samples: degree + 3,
@@ -109,18 +103,21 @@ impl Local {
                 tolerance: f64::INFINITY,
                 scale: 1.0,
             };
-            let [series] = one_panel.project(&cell, [degree + 2; 2], squares)?;
+            let [re, im] = one_panel.project(&cell, [degree + 2; 2], squares)?;
             let basis = Polynomials::tensor(cell, [degree + 2; 2]);
             let seen = Polynomial {
                 basis,
-                coefficients: basis.exponents().map(|[a, b]| series[(a, b)].into()).collect(),
+                coefficients: basis
+                    .exponents()
+                    .map(|[a, b]| Complex64::new(re[(a, b)], im[(a, b)]))
+                    .collect(),
             };
             let points = Self::checkpoints(region, &cell);
             local.unseen[0] = mean_square(
                 points
                     .iter()
                     .zip(squares(&points)?)
-                    .map(|(&point, [square])| seen.value(point) - square),
+                    .map(|(&point, [re, im])| seen.value(point) - Complex64::new(re, im)),
             );
         }
         Ok(local)

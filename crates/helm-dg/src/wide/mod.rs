@@ -41,6 +41,9 @@ pub struct Region {
 impl Region {
     /// A shot whose cells will cover the domain and a margin beyond each open side.
     pub fn new(equation: &Equation, shot: usize) -> Result<Self, Error> {
+        if equation.medium().density_varies() || equation.problem().geometry.is_some() {
+            return Err(Error::Unsuitable("wide cells need a rectangle of one density"));
+        }
         let known = Known::new(
             equation,
             shot,

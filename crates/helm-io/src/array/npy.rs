@@ -37,12 +37,11 @@ pub(super) fn read(bytes: &[u8]) -> Result<Array, String> {
     let DType::Plain(kind) = header.dtype() else { return Err(plain.into()) };
     let sample = match (kind.type_char(), kind.size_field() as usize) {
         (TypeChar::Float, size @ (2 | 4 | 8)) => Sample::Float(size),
+        (TypeChar::Float, 16) => Sample::Extended,
         (TypeChar::Int, size @ 1..=8) => Sample::Signed(size),
         (TypeChar::Uint, size @ 1..=8) => Sample::Unsigned(size),
         _ => {
-            return Err(format!(
-                "holds values of type {kind}; save real floats of at most 64 bits, or integers"
-            ));
+            return Err(format!("holds values of type {kind}; save real floats or integers"));
         }
     };
     let axes: Vec<usize> =
@@ -61,6 +60,6 @@ pub(super) fn read(bytes: &[u8]) -> Result<Array, String> {
     Ok(if header.order() == Order::Fortran {
         Array::from_traces(values, [nx, ny])
     } else {
-        Array { values, counts: [nx, ny] }
+        Array::new(values, nx)
     })
 }

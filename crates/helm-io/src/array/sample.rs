@@ -23,6 +23,10 @@ impl ByteOrder {
 pub(super) enum Sample {
     /// IEEE, of 2, 4 or 8 bytes.
     Float(usize),
+    /// IBM's hexadecimal float, of 4 bytes.
+    Ibm,
+    /// The 80-bit float of x86, padded to 16 bytes.
+    Extended,
     Signed(usize),
     Unsigned(usize),
 }
@@ -31,6 +35,8 @@ impl Sample {
     pub fn size(self) -> usize {
         match self {
             Sample::Float(size) | Sample::Signed(size) | Sample::Unsigned(size) => size,
+            Sample::Ibm => 4,
+            Sample::Extended => 16,
         }
     }
 
@@ -39,6 +45,22 @@ impl Sample {
         bytes.chunks_exact(self.size()).map(move |bytes| {
             let bits = order.unsigned(bytes);
             match self {
+                Sample::Ibm => {
+                    (1.0 - 2.0 * (bits >> 31) as f64)
+                        * (bits & 0xff_ffff) as f64
+                        * 16f64.powi((bits >> 24 & 127) as i32 - 70)
+                }
+                Sample::Extended => {
+                    let [fraction, top] = if order == ByteOrder::Little {
+                        [&bytes[..8], &bytes[8..10]]
+                    } else {
+                        [&bytes[8..], &bytes[6..8]]
+                    }
+                    .map(|part| order.unsigned(part));
+                    (1.0 - 2.0 * (top >> 15) as f64)
+                        * fraction as f64
+                        * 2f64.powi((top & 0x7fff) as i32 - 16446)
+                }
                 Sample::Float(2) => half(bits),
                 Sample::Float(4) => f32::from_bits(bits as u32).into(),
                 Sample::Float(_) => f64::from_bits(bits),

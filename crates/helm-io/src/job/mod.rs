@@ -1,10 +1,12 @@
 //! The problem file.
 
+mod geometry;
 mod medium;
 mod node;
 mod receivers;
 mod sources;
 
+use std::collections::HashMap;
 use std::f64::consts::TAU;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -16,7 +18,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use crate::formula::Definitions;
-use crate::{Error, Formula, text};
+use crate::{Array, Error, Formula, text};
 use node::Node;
 
 /// The version of the problem file and of `report.json` that this release writes.
@@ -25,6 +27,10 @@ pub(crate) const FORMAT_VERSION: u32 = 1;
 const LARGEST_FILE: u64 = 16 << 20;
 /// The most points in a grid of `field.npy`, and the most receivers.
 pub(crate) const MOST_POINTS: usize = 100_000_000;
+
+/// A speed grid without a unit is taken for a slip if its fastest speed is under the first number,
+/// and it makes the domain more wavelengths across than the second.
+const KILOMETRE_SLIP: [f64; 2] = [20.0, 5000.0];
 
 /// A frequency, which keeps the digits that the user gave it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -61,6 +67,10 @@ impl Frequency {
 pub struct Output {
     /// Whether to write `field.npy` and `field.png`.
     pub field: bool,
+    /// Whether to write `field.vti` with them.
+    pub vtk: bool,
+    /// Whether to add the transmission loss to the receivers, and to draw it.
+    pub transmission_loss: bool,
     /// The points of `field.npy` in `x` and `y`. By default they follow the wavelength.
     pub grid: Option<[usize; 2]>,
     /// Whether pictures show `y` growing downwards, as a depth.
@@ -88,6 +98,8 @@ pub(crate) struct Origin {
     pub file: PathBuf,
     /// The other files that it read.
     pub inputs: Vec<PathBuf>,
+    /// A sentence on each grid.
+    grids: Vec<String>,
     /// The lines of its top-level keys.
     lines: Vec<(String, Option<usize>)>,
     /// Whether the second coordinate was called `z`.
@@ -101,6 +113,9 @@ pub(crate) struct Origin {
 struct Reader {
     definitions: Definitions,
     inputs: Vec<PathBuf>,
+    /// Arrays that stand in for files.
+    arrays: HashMap<String, Array>,
+    grids: Vec<String>,
 }
 
 impl Reader {
@@ -137,6 +152,15 @@ impl Job {
 
     /// Reads the text of a problem file. `file` names it in messages, and its paths start there.
     pub fn parse(text: &str, file: &Path) -> Result<Self, Error> {
+        Self::parse_with(text, file, HashMap::new())
+    }
+
+    /// [`Job::parse`], where a grid whose `file` is a key of `arrays` takes its values from there.
+    pub fn parse_with(
+        text: &str,
+        file: &Path,
+        arrays: HashMap<String, Array>,
+    ) -> Result<Self, Error> {
         let document = DeTable::parse(text).map_err(|error| {
             let line = error.span().map(|span| node::line_at(text, span.start));
             let advice =
@@ -144,17 +168,20 @@ impl Job {
             Error::input(file, line, format!("{}; {advice}", error.message().trim_end()))
         })?;
         let document = Spanned::new(document.span(), DeValue::Table(document.into_inner()));
-        let job = Self::from_root(&Node::root(file, text, &document), file)?;
+        let root = Node::root(file, text, &document);
+        let job = Self::from_root(&root, file, Reader { arrays, ..Reader::default() })?;
         // Faults that the frequency brings out are found now, not hours into a sweep.
         let lowest =
             job.frequencies.iter().map(|frequency| frequency.omega()).fold(f64::MAX, f64::min);
         for omega in [job.highest_omega(), lowest].into_iter().take(job.frequencies.len()) {
-            Equation::new(&job.problem, omega).map_err(|error| job.explain(error.into()))?;
+            let equation =
+                Equation::new(&job.problem, omega).map_err(|error| job.explain(error.into()))?;
+            check_unit(&root, &equation)?;
         }
         Ok(job)
     }
 
-    fn from_root(root: &Node, file: &Path) -> Result<Self, Error> {
+    fn from_root(root: &Node, file: &Path, mut reader: Reader) -> Result<Self, Error> {
         if let Some(version) = root
             .get("format_version")
             .filter(|node| node.number().ok() != Some(FORMAT_VERSION.into()))
@@ -178,7 +205,7 @@ impl Job {
             "solver",
             "output",
         ])?;
-        let mut reader = Reader::default();
+
         for (name, node) in root.read("define", Node::entries)?.unwrap_or_default() {
             reader
                 .definitions
@@ -186,15 +213,25 @@ impl Job {
                 .map_err(|error| node.fault(error))?;
         }
         let frequencies = frequencies(root)?;
-        let medium = reader.medium(&root.require("medium", "{ speed = 1500 }")?)?;
-        let extent = medium.grid().map(|grid| grid.extent());
-        let mut problem = Problem::new(domain(root, extent)?, medium);
+        let mut problem = match root.get("domain").filter(|domain| domain.get("mesh").is_some()) {
+            Some(domain) => domain.only(&["mesh"]).and_then(|()| {
+                reader.meshed_problem(root, &domain.require("mesh", "\"domain.msh\"")?)
+            })?,
+            None => {
+                let medium = reader.medium(&root.require("medium", "{ speed = 1500 }")?)?;
+                let mut problem =
+                    Problem::new(domain(root, medium.grid().map(|grid| grid.extent()))?, medium);
+                problem.boundary =
+                    root.read("boundary", |node| reader.boundary(node))?.unwrap_or_default();
+                problem
+            }
+        };
         let conventions =
             [Convention::Plus, Convention::Minus].map(|convention| (convention.name(), convention));
         problem.convention =
             root.read("convention", |node| node.choice(&conventions))?.unwrap_or_default();
         problem.exact = root.read("exact", |node| reader.function(node))?;
-        problem.boundary = root.read("boundary", |node| reader.boundary(node))?.unwrap_or_default();
+
         problem.shots =
             root.read("source", |node| reader.shots(node, &problem))?.unwrap_or_default();
         let mut options = root.read("solver", solver)?.unwrap_or_default();
@@ -202,19 +239,40 @@ impl Job {
             root.read("receivers", |node| reader.receivers(node, &problem))?.unwrap_or_default();
 
         let says_z = root.get("domain").is_some_and(|domain| domain.get("z").is_some());
-        let mut output = Output { field: true, grid: None, y_down: says_z || extent.is_some() };
+        let mut output = Output {
+            field: true,
+            vtk: false,
+            transmission_loss: false,
+            grid: None,
+            y_down: says_z || problem.medium.speed.grid().is_some(),
+        };
         root.read("output", |node| output.read(node))?;
+        let has_point = |shot: &helm_problem::Shot| {
+            shot.sources.iter().any(|source| source.position().is_some())
+        };
+        if let Some(key) = root.get("output").and_then(|node| node.get("transmission_loss"))
+            && output.transmission_loss
+            && (problem.shots.is_empty() || !problem.shots.iter().all(has_point))
+        {
+            return Err(key.fault("it is measured from a point source, so every shot needs one"));
+        }
         let line =
             |(key, node): (&str, Node)| (key.into(), node.get("speed").unwrap_or(node).line());
         let lines = root.entries()?.into_iter().map(line).collect();
         let origin = Origin {
             file: file.into(),
             inputs: reader.inputs,
+            grids: reader.grids,
             lines,
             says_z,
             says_omega: root.get("omega").is_some(),
         };
         Ok(Self { problem, frequencies, options, output, origin })
+    }
+
+    /// A sentence on each grid that was read, with its shape and its range.
+    pub fn grids(&self) -> &[String] {
+        &self.origin.grids
     }
 
     /// The highest angular frequency.
@@ -231,10 +289,12 @@ impl Job {
         let frequency = if self.origin.says_omega { "omega" } else { "frequency" };
         let key = match &error {
             helm_solver::Error::Problem(fault) => match fault {
-                Fault::Speed { .. } | Fault::Overshoot { .. } | Fault::UnevenBackground { .. } => {
-                    "medium"
-                }
-                Fault::Domain(_) | Fault::DomainPrecision(_) | Fault::BeyondGrid { .. } => "domain",
+                Fault::Value { .. }
+                | Fault::LossyBackground
+                | Fault::Geometry(_)
+                | Fault::Overshoot { .. }
+                | Fault::UnevenBackground { .. } => "medium",
+                Fault::Domain(_) | Fault::DomainPrecision(_) | Fault::BeyondData { .. } => "domain",
                 Fault::Frequency(_) | Fault::Wavelengths(_) => frequency,
                 Fault::ExactWithShots(_) => "exact",
                 Fault::NotFinite { what, .. } if what.contains("boundary") => "boundary",
@@ -245,6 +305,18 @@ impl Job {
         };
         let line = self.origin.lines.iter().find(|entry| entry.0 == key).and_then(|entry| entry.1);
         Error::input(&self.origin.file, line, error)
+    }
+}
+
+fn check_unit(root: &Node, equation: &Equation) -> Result<(), Error> {
+    let speed = root.get("medium").and_then(|medium| medium.get("speed"));
+    let (fastest, across) =
+        (equation.omega() / equation.wave_number_quantile(0.0), equation.wavelengths_across());
+    match speed.filter(|speed| speed.get("file").is_some() && speed.get("unit").is_none()) {
+        Some(speed) if fastest < KILOMETRE_SLIP[0] && across > KILOMETRE_SLIP[1] => Err(speed.fault(format!(
+            "with speeds up to {fastest:.1}, the domain is {across:.0} wavelengths across; they look like km/s, so add unit = \"km/s\", or unit = \"m/s\" to take them as they are"
+        ))),
+        _ => Ok(()),
     }
 }
 
@@ -263,7 +335,7 @@ fn domain(root: &Node, extent: Option<Rectangle>) -> Result<Rectangle, Error> {
         return Ok(extent);
     }
     let node = root.require("domain", "{ x = [0, 1], y = [0, 1] }")?;
-    node.only(&["x", "y", "z"])?;
+    node.only(&["x", "y", "z", "mesh"])?;
     let range = |axis: usize, keys: &[&'static str]| match (node.at_most_one(keys)?, extent) {
         (None, Some(extent)) => Ok([extent.min[axis], extent.max[axis]]),
         _ => node.one_of(keys)?.1.point(),
@@ -287,7 +359,9 @@ fn solver(node: &Node) -> Result<Options, Error> {
 
 impl Output {
     fn read(&mut self, node: &Node) -> Result<(), Error> {
-        node.only(&["grid", "y_down"])?;
+        node.only(&["grid", "y_down", "vtk", "transmission_loss"])?;
+        self.vtk = node.read("vtk", Node::flag)?.unwrap_or(false);
+        self.transmission_loss = node.read("transmission_loss", Node::flag)?.unwrap_or(false);
         self.y_down = node.read("y_down", Node::flag)?.unwrap_or(self.y_down);
         self.grid =
             node.read("grid", |grid| match grid.pair(|count| count.count(MOST_POINTS))? {

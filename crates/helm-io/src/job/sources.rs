@@ -8,7 +8,8 @@ use super::Reader;
 use super::node::Node;
 use crate::Error;
 
-const SIDE_KEYS: [&[&str]; 4] = [&["x_min"], &["x_max"], &["y_min", "z_min"], &["y_max", "z_max"]];
+pub(super) const SIDE_KEYS: [&[&str]; 4] =
+    [&["x_min"], &["x_max"], &["y_min", "z_min"], &["y_max", "z_max"]];
 
 impl Reader {
     pub(super) fn boundary(&mut self, node: &Node) -> Result<[Condition; 4], Error> {
@@ -23,7 +24,7 @@ impl Reader {
         Ok(boundary)
     }
 
-    fn condition(&mut self, node: &Node) -> Result<Condition, Error> {
+    pub(super) fn condition(&mut self, node: &Node) -> Result<Condition, Error> {
         if !node.is_table() {
             return node.choice(&[
                 ("open", Condition::Open),
@@ -71,7 +72,7 @@ impl Reader {
     }
 
     fn source(&mut self, node: &Node, problem: &Problem) -> Result<Source, Error> {
-        let kinds = ["point", "plane_wave", "volume"];
+        let kinds = ["point", "plane_wave", "beam", "volume"];
         node.only(&[&kinds[..], &["amplitude", "shot"]].concat())?;
         let source = match node.one_of(&kinds)? {
             ("point", at) => Source::point(
@@ -82,6 +83,14 @@ impl Reader {
             ("plane_wave", wave) => {
                 wave.only(&["angle"])?;
                 Source::plane_wave(wave.require("angle", "30")?.number()?)
+            }
+            ("beam", beam) => {
+                beam.only(&["from", "angle", "width"])?;
+                Source::beam(
+                    beam.require("from", "[0, 0]")?.point()?,
+                    beam.require("angle", "30")?.number()?,
+                    beam.require("width", "0.1")?.positive()?,
+                )
             }
             (_, formula) => Source::volume(self.function(&formula)?),
         };

@@ -13,8 +13,10 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 const LARGEST: [f64; 2] = [1600.0, 1000.0];
 const THINNEST: f64 = 240.0;
 /// Pixels to the left of, above, to the right of and below the plot.
-const MARGINS: [i32; 4] = [130, 64, 190, 84];
+const MARGINS: [i32; 4] = [130, 64, 190, 104];
 const BAR: [i32; 2] = [26, 26];
+/// The colour of what is not in the domain.
+const NOWHERE: [u8; 3] = [140; 3];
 pub(super) const FONT: &str = "sans-serif";
 
 pub(crate) type Failure = Box<dyn std::error::Error>;
@@ -139,9 +141,11 @@ impl Canvas {
         for (row, values) in values.chunks(self.plot[0] as usize).enumerate() {
             let start = 3 * ((MARGINS[1] as usize + row) * width + MARGINS[0] as usize);
             for (pixel, value) in self.pixels[start..].chunks_mut(3).zip(values) {
-                pixel.copy_from_slice(
-                    &palette[(1023.0 * ((value - low) / (high - low)).clamp(0.0, 1.0)) as usize],
-                );
+                pixel.copy_from_slice(if value.is_nan() {
+                    &NOWHERE
+                } else {
+                    &palette[(1023.0 * ((value - low) / (high - low)).clamp(0.0, 1.0)) as usize]
+                });
             }
         }
         self.draw(|canvas, area| {
@@ -173,6 +177,28 @@ impl Canvas {
                 24,
                 (HPos::Center, VPos::Bottom),
             )
+        })
+    }
+
+    /// Draws a thick line.
+    pub(super) fn line(&mut self, ends: [Point; 2], colour: RGBColor) -> Result<(), Failure> {
+        self.draw(|canvas, area| {
+            Ok(area.draw(&PathElement::new(
+                ends.map(|end| canvas.place(end)),
+                colour.stroke_width(4),
+            ))?)
+        })
+    }
+
+    /// Writes a key of coloured words under the plot.
+    pub(super) fn key(&mut self, entries: &[(&str, RGBColor)]) -> Result<(), Failure> {
+        self.draw(|canvas, area| {
+            let y = MARGINS[1] + canvas.plot[1] + MARGINS[3] - 14;
+            for (x, (word, colour)) in (MARGINS[0]..).step_by(128).zip(entries) {
+                area.draw(&Circle::new((x, y), 7, colour.filled()))?;
+                write(area, word, (x + 12, y), 20, (HPos::Left, VPos::Center))?;
+            }
+            Ok(())
         })
     }
 

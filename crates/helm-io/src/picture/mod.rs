@@ -5,12 +5,12 @@ mod chart;
 
 pub use chart::Chart;
 
-use helm_mesh::Point;
-use helm_problem::{Equation, Problem, Source};
+use helm_mesh::{Mesh, Neighbour, Point};
+use helm_problem::{Condition, Equation, Problem, Source};
 use helm_solver::Solution;
 use plotters::style::RGBColor;
 
-use crate::results::sample_grid;
+use crate::results::{decibels, reference_level, sample_grid};
 use crate::{Frequency, Job};
 use canvas::{Canvas, Failure, Scale};
 
@@ -20,6 +20,8 @@ const PIXELS_PER_WAVELENGTH: f64 = 5.0;
 const UNCLIPPED: f64 = 0.998;
 /// Where a pixel is sampled for the modulus, whose fringes are finer than the waves.
 const SUBPIXELS: [[f64; 2]; 4] = [[0.375, 0.125], [0.875, 0.375], [0.625, 0.875], [0.125, 0.625]];
+/// The range of a picture of the transmission loss.
+const DECIBELS: f64 = 40.0;
 const SOURCE_COLOUR: RGBColor = RGBColor(255, 221, 0);
 
 fn limit(values: &[f64]) -> f64 {
@@ -71,10 +73,10 @@ pub(crate) fn field(
     let problem = solution.problem();
     let mut canvas = Canvas::new(problem.domain, job.output.y_down);
     let [width, height] = canvas.pixel_size();
-    let wavelength =
-        problem.domain.long_side() / Equation::new(problem, solution.omega())?.wavelengths_across();
+    let equation = Equation::new(problem, solution.omega())?;
+    let wavelength = problem.domain.long_side() / equation.wavelengths_across();
     let sample = |within| sample_grid(solution, 0, &canvas.points(within), width.min(height));
-    if wavelength >= PIXELS_PER_WAVELENGTH * width.max(height) {
+    if wavelength >= PIXELS_PER_WAVELENGTH * width.max(height) && !job.output.transmission_loss {
         let values: Vec<f64> = sample([0.5; 2])?.iter().map(|value| value.re).collect();
         let (limit, colour) =
             (limit(&values), |share: f64| colorous::RED_BLUE.eval_continuous(1.0 - share));
@@ -88,8 +90,23 @@ pub(crate) fn field(
         let values: Vec<f64> =
             (0..samples[0].len()).map(|pixel| mean_square(pixel).sqrt()).collect();
         let colour = |share: f64| colorous::MAGMA.eval_continuous(share);
-        canvas
-            .paint(&values, &Scale { label: "|u|".into(), range: [0.0, limit(&values)], colour })?;
+        if job.output.transmission_loss {
+            let reference = reference_level(&equation, 0)?;
+            let (losses, least): (Vec<f64>, _) = (
+                values.iter().map(|&value| decibels(value, reference)).collect(),
+                decibels(limit(&values), reference).floor(),
+            );
+            let colour = |share: f64| colorous::MAGMA.eval_continuous(1.0 - share);
+            canvas.paint(
+                &losses,
+                &Scale { label: "TL, dB".into(), range: [least, least + DECIBELS], colour },
+            )?;
+        } else {
+            canvas.paint(
+                &values,
+                &Scale { label: "|u|".into(), range: [0.0, limit(&values)], colour },
+            )?;
+        }
     }
     let shot = if problem.shots.len() > 1 {
         format!(",  shot {}", crate::error::excerpt(&problem.shots[0].name))
@@ -111,11 +128,16 @@ pub(crate) fn field(
 /// The speed, in colours light enough to draw on.
 fn medium(job: &Job) -> Result<Canvas, Failure> {
     let mut canvas = Canvas::new(job.problem.domain, job.output.y_down);
-    let speeds = job
+    let (points, inside) = (canvas.points([0.5; 2]), |point: &Point| job.problem.contains(*point));
+    let found = job
         .problem
         .medium
-        .speeds(&canvas.points([0.5; 2]), job.highest_omega())
-        .map_err(|error| job.explain(error.into()))?;
+        .speeds(&points.iter().copied().filter(inside).collect::<Vec<_>>(), job.highest_omega());
+    let mut found = found.map_err(|error| job.explain(error.into()))?.into_iter();
+    let speeds: Vec<f64> = points
+        .iter()
+        .map(|point| inside(point).then(|| found.next()).flatten().unwrap_or(f64::NAN))
+        .collect();
     let (slowest, fastest) = speeds
         .iter()
         .fold((f64::MAX, 0f64), |(low, high), &speed| (low.min(speed), high.max(speed)));
@@ -145,5 +167,48 @@ pub(crate) fn rays(
     canvas
         .label(&format!("Rays by {}  (○ none found)", job.options.learner.name()), y_name(job))?;
     canvas.mark(&point_sources(&job.problem, 0), 5, SOURCE_COLOUR)?;
+    Ok(canvas)
+}
+
+/// The speed, with the kind of each boundary, the receivers and the point sources.
+pub(crate) fn setup(job: &Job) -> Result<Canvas, Failure> {
+    const KEY: [(&str, RGBColor); 6] = [
+        ("open", RGBColor(190, 190, 190)),
+        ("impedance", RGBColor(0, 150, 90)),
+        ("Dirichlet", RGBColor(30, 80, 220)),
+        ("Neumann", RGBColor(0, 0, 0)),
+        ("receiver", RGBColor(220, 40, 40)),
+        ("source", SOURCE_COLOUR),
+    ];
+    let (mut canvas, problem, equation) =
+        (medium(job)?, &job.problem, Equation::new(&job.problem, job.highest_omega())?);
+    let name =
+        crate::error::excerpt(&job.origin.file.file_stem().unwrap_or_default().to_string_lossy());
+    canvas.label(
+        &format!("{name},  {:.1} wavelengths across", equation.wavelengths_across()),
+        y_name(job),
+    )?;
+    let whole = Mesh::rectangles(
+        &[problem.domain.min[0], problem.domain.max[0]],
+        &[problem.domain.min[1], problem.domain.max[1]],
+    )?;
+    for face in problem.geometry.as_ref().map_or(&whole, |geometry| geometry.mesh()).faces() {
+        if matches!(face.outer, Neighbour::Boundary(_)) {
+            let kind = match equation.wall(&face).condition {
+                Condition::Impedance(_) => 1,
+                Condition::Dirichlet(_) => 2,
+                Condition::Neumann(_) => 3,
+                _ => 0,
+            };
+            canvas.line(face.ends, KEY[kind].1)?;
+        }
+    }
+    canvas.mark(&job.options.receivers, 2, KEY[4].1)?;
+    canvas.mark(
+        &(0..problem.shots.len()).flat_map(|shot| point_sources(problem, shot)).collect::<Vec<_>>(),
+        5,
+        SOURCE_COLOUR,
+    )?;
+    canvas.key(&KEY)?;
     Ok(canvas)
 }

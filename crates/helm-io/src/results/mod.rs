@@ -5,6 +5,7 @@
 mod folder;
 mod rays;
 mod report;
+mod vtk;
 
 use std::fs::File;
 use std::io::{BufReader, Read, Write};
@@ -12,7 +13,7 @@ use std::path::Path;
 use std::time::Instant;
 
 use helm_mesh::{Point, Rectangle, linspace};
-use helm_problem::Equation;
+use helm_problem::{Equation, Green};
 use helm_solver::Solution;
 use npyz::WriterBuilder;
 use num_complex::Complex64;
@@ -26,6 +27,7 @@ use report::{Axis, Entry, Layout};
 
 const RECEIVERS: &str = "receivers.csv";
 const FIELD: &str = "field.npy";
+const VTK: &str = "field.vti";
 const PICTURE: &str = "field.png";
 const REPORT: &str = "report.json";
 /// The default grid of `field.npy` has this many points per shortest wavelength, …
@@ -58,20 +60,54 @@ fn as_text(name: String) -> String {
     if name.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{name}") } else { name }
 }
 
+/// What transmission loss is measured against: the modulus that a shot's first point source has at
+/// unit distance, in a uniform medium without loss.
+pub(crate) fn reference_level(
+    equation: &Equation,
+    shot: usize,
+) -> Result<f64, helm_problem::Error> {
+    let level = |source: &Green| {
+        Green::new([0.0; 2], source.amplitude(), source.wave_number()).value([1.0, 0.0]).norm()
+    };
+    Ok(equation.point_sources(shot)?.first().map_or(f64::NAN, level))
+}
+
+pub(crate) fn decibels(modulus: f64, reference: f64) -> f64 {
+    -20.0 * (modulus / reference).log10()
+}
+
+/// Draws the medium, the sides, the sources and the receivers. Returns the picture's path.
+pub fn write_setup(job: &Job, folder: &Path) -> Result<std::path::PathBuf, Error> {
+    const SETUP: &str = "setup.png";
+    let folder = Folder::open(folder, &[SETUP], job)?;
+    folder.stage(SETUP, |file| picture::setup(job)?.write(file))?;
+    folder.publish(&[SETUP.into()])?;
+    Ok(folder.published(SETUP))
+}
+
 /// The field at points of a grid with the given step. A point that is exactly on a source, where
-/// the field is infinite, takes the value a third of a step away.
+/// the field is infinite, takes the value a third of a step away. One off the mesh is NaN.
 pub(crate) fn sample_grid(
     solution: &Solution,
     shot: usize,
     points: &[Point],
     step: f64,
 ) -> Result<Vec<Complex64>, Error> {
-    let mut values = solution.sample(shot, points)?;
-    let middle = solution.problem().domain.centre()[0];
-    for (value, &[x, y]) in values.iter_mut().zip(points).filter(|(value, _)| !value.is_finite()) {
-        *value = solution.sample(shot, &[[x + (step / 3.0).copysign(middle - x), y]])?[0];
-    }
-    Ok(values)
+    let problem = solution.problem();
+    let inside = |point: &Point| problem.geometry.is_none() || problem.contains(*point);
+    let mut values = solution
+        .sample(shot, &points.iter().copied().filter(inside).collect::<Vec<_>>())?
+        .into_iter();
+    let value = |&[x, y]: &Point| match inside(&[x, y]).then(|| values.next()).flatten() {
+        Some(value) if value.is_finite() => value,
+        found => {
+            let beside = [x + (step / 3.0).copysign(problem.domain.centre()[0] - x), y];
+            found
+                .and_then(|_| solution.sample(shot, &[beside]).ok())
+                .map_or(Complex64::new(f64::NAN, f64::NAN), |values| values[0])
+        }
+    };
+    Ok(points.iter().map(value).collect())
 }
 
 fn layout(job: &Job) -> Result<Layout, Error> {
@@ -113,7 +149,8 @@ impl<'a> Results<'a> {
         let layout = job.output.field.then(|| layout(job)).transpose()?;
         let points = layout.as_ref().map_or(0, |layout| layout.x.count * layout.y.count);
         let bytes = (job.frequencies.len() * shot_names(job).len()) as f64
-            * (16 * points + 100 * job.options.receivers.len()) as f64;
+            * (if job.output.vtk { 38 } else { 16 } * points + 100 * job.options.receivers.len())
+                as f64;
         if job.frequencies.is_empty() || bytes > LARGEST_OUTPUT {
             let (size, limit) = (bytes / 1e9, LARGEST_OUTPUT / 1e9);
             let message = format!(
@@ -121,7 +158,7 @@ impl<'a> Results<'a> {
             );
             return Err(Error::input(&job.origin.file, None, message));
         }
-        let folder = Folder::open(folder, &[RECEIVERS, FIELD, PICTURE, REPORT], job)?;
+        let folder = Folder::open(folder, &[RECEIVERS, FIELD, PICTURE, VTK, REPORT], job)?;
         folder.clear()?;
         Ok(Self { job, folder, layout, started })
     }
@@ -185,6 +222,10 @@ impl<'a> Results<'a> {
         if let Some(layout) = &self.layout {
             self.folder.stage(FIELD, |file| self.write_field(layout, file))?;
             files.extend([FIELD.into(), PICTURE.into()]);
+            if self.job.output.vtk {
+                self.folder.stage(VTK, |file| self.write_vtk(layout, file))?;
+                files.push(VTK.into());
+            }
         }
         let report = Report::new(
             self.job,
@@ -215,7 +256,7 @@ impl<'a> Results<'a> {
         let report: serde_json::Value = serde_json::from_slice(&report).unwrap_or_default();
         let listed =
             |name: &str| report["files"].as_array().is_some_and(|list| list.contains(&name.into()));
-        [FIELD, PICTURE]
+        [FIELD, PICTURE, VTK]
             .into_iter()
             .filter(|name| listed(name) && !files.iter().any(|file| file == name))
             .collect()
@@ -223,7 +264,12 @@ impl<'a> Results<'a> {
 
     fn write_receivers(&self, file: &mut impl Write) -> Result<(), Failure> {
         let mut table = csv::Writer::from_writer(file);
-        table.write_record(["frequency", "shot", "x", "y", "re", "im", "omega"])?;
+        let with_loss = self.job.output.transmission_loss;
+        table.write_record(
+            ["frequency", "shot", "x", "y", "re", "im", "omega"]
+                .into_iter()
+                .chain(with_loss.then_some("tl_db")),
+        )?;
         for (index, frequency) in self.job.frequencies.iter().enumerate() {
             let mut values =
                 BufReader::new(File::open(self.folder.staged(&format!("{index}.receivers")))?);
@@ -231,21 +277,50 @@ impl<'a> Results<'a> {
                 let mut bytes = [0; 8];
                 values.read_exact(&mut bytes).map(|()| f64::from_le_bytes(bytes))
             };
-            for name in shot_names(self.job).into_iter().map(as_text) {
+            let equation = with_loss
+                .then(|| Equation::new(&self.job.problem, frequency.omega()))
+                .transpose()?;
+            for (shot, name) in shot_names(self.job).into_iter().map(as_text).enumerate() {
+                let reference = equation
+                    .as_ref()
+                    .map(|equation| reference_level(equation, shot))
+                    .transpose()?;
                 for [x, y] in &self.job.options.receivers {
-                    table.serialize((
-                        frequency.hertz(),
-                        &name,
-                        x,
-                        y,
-                        next()?,
-                        next()?,
-                        frequency.omega(),
-                    ))?;
+                    let (re, im) = (next()?, next()?);
+                    let row = (frequency.hertz(), &name, x, y, re, im, frequency.omega());
+                    match reference {
+                        Some(reference) => {
+                            table.serialize((row, decibels(re.hypot(im), reference)))?
+                        }
+                        None => table.serialize(row)?,
+                    }
                 }
             }
         }
         Ok(table.flush()?)
+    }
+
+    fn write_vtk(&self, layout: &Layout, file: &mut impl Write) -> Result<(), Failure> {
+        let name = |frequency: &crate::Frequency, shot: String| {
+            format!("u, {} Hz, shot {shot}", frequency.hertz())
+        };
+        let names: Vec<String> = self
+            .job
+            .frequencies
+            .iter()
+            .flat_map(|frequency| {
+                shot_names(self.job).into_iter().map(|shot| name(frequency, shot))
+            })
+            .collect();
+        // The values are what follows the header of `field.npy`.
+        let mut values = BufReader::new(File::open(self.folder.staged(FIELD))?);
+        npyz::NpyHeader::from_reader(&mut values)?;
+        vtk::write(
+            file,
+            layout,
+            if names.len() == 1 { vec!["u".into()] } else { names }.as_slice(),
+            values,
+        )
     }
 
     fn write_field(&self, layout: &Layout, file: &mut impl Write) -> Result<(), Failure> {

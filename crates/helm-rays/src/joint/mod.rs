@@ -56,6 +56,11 @@ impl Windows {
         Ok(Self { centres, half_width, length })
     }
 
+    /// The distance from a window's centre to its sides.
+    pub fn half_width(&self) -> f64 {
+        self.half_width
+    }
+
     fn count(&self) -> usize {
         self.centres[0].len() * self.centres[1].len()
     }

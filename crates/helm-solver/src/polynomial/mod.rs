@@ -1,16 +1,18 @@
 //! The polynomial method: solve, refine, solve again, until two fields in a row agree.
 
+mod interfaces;
 mod plan;
 mod refine;
+pub(crate) mod triangles;
 
 use helm_dg::continuous::{self, Partition};
 use helm_dg::{Budget, Progress};
 use helm_problem::Equation;
 
-use crate::error::{is_closed, memory_note};
+use crate::error::memory_note;
 use crate::field::{Comparison, Field, NAN, Outcome};
 use crate::{Error, Method, Options};
-pub(crate) use plan::fits;
+pub(crate) use plan::{expected_bytes, fits};
 use refine::Indicators;
 
 /// The share of the tolerance left to layers, quadrature and the linear solver in the first solve.
@@ -21,12 +23,10 @@ const FIRST_ACCURACY: f64 = 0.1;
 const LEAST_SHARE: [f64; 2] = [0.6, 1.0];
 /// Coefficients that fall by less than this from one degree to the next show rough data.
 const ALGEBRAIC: f64 = 0.6;
-/// Refinement ends when this many rounds in a row have not halved the estimate.
-const PATIENCE: usize = 3;
 
 /// A field and its estimated error.
 pub(crate) struct Adapted {
-    pub field: continuous::Field,
+    pub field: Field,
     pub estimate: f64,
     /// Why it stopped short of the tolerance.
     pub note: Option<String>,
@@ -34,12 +34,7 @@ pub(crate) struct Adapted {
 
 impl From<Adapted> for Outcome {
     fn from(Adapted { field, estimate, note }: Adapted) -> Self {
-        Outcome {
-            method: Method::Polynomial,
-            field: Field::Continuous(Box::new(field)),
-            estimate,
-            notes: note.into_iter().collect(),
-        }
+        Outcome { method: Method::Polynomial, field, estimate, notes: note.into_iter().collect() }
     }
 }
 
@@ -61,11 +56,41 @@ pub(crate) fn solve(
     options: &Options,
     progress: &dyn Progress,
 ) -> Result<Adapted, Error> {
+    if let Some(geometry) = &equation.problem().geometry {
+        return triangles::solve(equation, geometry.mesh(), options, progress);
+    }
     let run = Run { equation, options, progress };
     match run.adapt(plan::first(equation, options, false)?) {
         // A block of cells can resonate on its own, which defeats the elimination. Others will not.
         Err(Error::Numerical(_)) => run.adapt(plan::first(equation, options, true)?),
         result => result,
+    }
+}
+
+enum Verdict {
+    GoOn,
+    /// With the reason, if the tolerance is not met.
+    Stop(Option<String>),
+}
+
+/// Adds the latest estimate to the earlier ones, and decides whether to refine again.
+fn verdict(
+    equation: &Equation,
+    options: &Options,
+    estimates: &mut Vec<f64>,
+    estimate: f64,
+) -> Result<Verdict, Error> {
+    estimates.push(estimate);
+    if estimate <= options.tolerance {
+        Ok(Verdict::Stop(None))
+    } else if !crate::marking::has_stalled(estimates) {
+        Ok(Verdict::GoOn)
+    } else if estimate > 0.1 && equation.is_closed() {
+        Err(Error::Resonance(equation.omega()))
+    } else {
+        let note = "refinement no longer lowers the error: rounding has been reached, or the data is \
+                    too singular; loosen the tolerance, or smooth the data";
+        Ok(Verdict::Stop(Some(note.into())))
     }
 }
 
@@ -86,20 +111,15 @@ impl Run<'_> {
                 result => result?,
             };
             let estimate = self.estimate(&level, &next);
-            if estimate <= tolerance {
-                return Ok(Adapted { field: next.field, estimate, note: None });
-            }
-            if estimates.len() >= PATIENCE
-                && estimates[..=estimates.len() - PATIENCE].iter().any(|&old| estimate > 0.5 * old)
+            if let Verdict::Stop(note) =
+                verdict(self.equation, self.options, &mut estimates, estimate)?
             {
-                if estimate > 0.1 && is_closed(self.equation) {
-                    return Err(Error::Resonance(self.equation.omega()));
-                }
-                let note = "refinement no longer lowers the error: rounding has been reached, or the \
-                            data is too singular; loosen the tolerance, or smooth the data";
-                return Ok(Adapted { field: next.field, estimate, note: Some(note.into()) });
+                return Ok(Adapted {
+                    field: Field::Continuous(Box::new(next.field)),
+                    estimate,
+                    note,
+                });
             }
-            estimates.push(estimate);
             level = next;
         }
     }
@@ -163,7 +183,7 @@ impl Run<'_> {
         };
         let note = memory_note(needed + level.field.bytes());
         Ok(Adapted {
-            field: level.field,
+            field: Field::Continuous(Box::new(level.field)),
             estimate,
             note: (estimate > self.options.tolerance).then_some(note),
         })

@@ -5,6 +5,7 @@ use helm_mesh::linspace;
 use helm_problem::{Equation, Interpolation};
 use rayon::prelude::*;
 
+use super::interfaces::interfaces;
 use super::refine::{HIGHEST_DEGREE, LOWEST_DEGREE};
 use crate::{Error, Options};
 
@@ -67,14 +68,25 @@ impl Model {
     }
 }
 
-/// Whether a solve is likely to fit in memory, judged without meshing.
+/// About how many bytes a solve takes, judged without meshing.
+pub(crate) fn expected_bytes(equation: &Equation, options: &Options) -> u64 {
+    let (model, wave_number) =
+        (Model::new(equation, options), equation.wave_number_quantile(TYPICAL));
+    let for_waves = (model.best_degree() + 1) as f64 * wave_number / (2.0 * model.best_turn());
+    let for_detail = equation.medium().grid().map_or(0.0, |grid| {
+        1.3 * degrees_per_interval(equation, wave_number, &model) / grid.spacing()[0]
+    });
+    // Triangles keep their interiors in the global system.
+    let per_unknown = if equation.problem().geometry.is_some() { 20.0 } else { 2.0 }
+        * BYTES_PER_UNKNOWN
+        + 50.0 * equation.shot_count() as f64;
+    (per_unknown * equation.domain().area() * for_waves.max(for_detail).powi(2)) as u64
+}
+
+/// Whether a solve is likely to fit in memory; without a limit, in 64 GB.
 pub(crate) fn fits(equation: &Equation, options: &Options) -> bool {
-    let model = Model::new(equation, options);
-    let per_length = (model.best_degree() + 1) as f64 * equation.wave_number_quantile(TYPICAL)
-        / (2.0 * model.best_turn());
-    let per_unknown = 2.0 * BYTES_PER_UNKNOWN + 50.0 * equation.shot_count() as f64;
-    per_unknown * equation.domain().area() * per_length.powi(2)
-        <= options.memory.min(1 << 36) as f64
+    expected_bytes(equation, options)
+        <= if options.memory == u64::MAX { 1 << 36 } else { options.memory }
 }
 
 /// `shifted` asks for different lines from the usual ones.
@@ -98,14 +110,24 @@ pub(super) fn first(
         afford(0.5 * domain.area() * (degree as f64 / width).powi(2))?;
         let per_interval = degrees_per_interval(equation, wave_number, &model);
 
-        let lines = [0, 1].map(|axis| {
-            let aligned = if shifted {
-                None
-            } else {
-                aligned_lines(equation, axis, width, widest, per_interval)
-            };
-            aligned.unwrap_or_else(|| jittered_lines(domain.min[axis], domain.max[axis], width))
-        });
+        let lines = |axis: usize| -> Result<Vec<f64>, helm_dg::Error> {
+            if let Some(lines) =
+                aligned_lines(equation, axis, width, widest, per_interval).filter(|_| !shifted)
+            {
+                return Ok(lines);
+            }
+            let cuts =
+                [vec![domain.min[axis]], interfaces(equation, axis)?, vec![domain.max[axis]]]
+                    .concat();
+            Ok([cuts[0]]
+                .into_iter()
+                .chain(
+                    cuts.windows(2)
+                        .flat_map(|cut| jittered_lines(cut[0], cut[1], width).into_iter().skip(1)),
+                )
+                .collect())
+        };
+        let lines = [lines(0)?, lines(1)?];
         let mut partition = Partition::new(equation, lines, LOWEST_DEGREE)?;
         loop {
             let size = |cell: usize| -> Result<Refinement, helm_dg::Error> {
@@ -175,7 +197,7 @@ fn degrees_per_interval(equation: &Equation, wave_number: f64, model: &Model) ->
 }
 
 fn jittered_lines(from: f64, to: f64, width: f64) -> Vec<f64> {
-    let count = ((to - from) / width - 1e-9).ceil() as usize;
+    let count = ((to - from) / width - 1e-9).ceil().max(1.0) as usize;
     let mut lines = linspace(from, to, count + 1);
     for (index, line) in lines.iter_mut().enumerate().take(count).skip(1) {
         *line += JITTER * (to - from) / count as f64 * (2.4 * (index * index) as f64).sin();

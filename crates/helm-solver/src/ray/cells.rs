@@ -1,6 +1,6 @@
 //! The fine triangles, and the functions on each.
 
-use helm_basis::{Orthonormal, Polynomial, Polynomials, RaySpace, Space};
+use helm_basis::{Dubiner, Orthonormal, Polynomial, Polynomials, RaySpace, Space};
 use helm_dg::Progress;
 use helm_dg::discontinuous::{Layout, Local};
 use helm_lsfe::LocalSolver;
@@ -9,6 +9,7 @@ use helm_problem::Equation;
 use helm_rays::RayField;
 use rayon::prelude::*;
 
+use crate::polynomial::triangles::resolved;
 use crate::{Error, Options};
 
 /// However low the frequency, the shorter side has this many cells.
@@ -29,7 +30,7 @@ pub(super) fn width(equation: &Equation) -> f64 {
     equation.wave_number_quantile(1.0).recip().min(equation.domain().short_side() / FEWEST_CELLS)
 }
 
-pub(super) fn afford(equation: &Equation, width: f64, options: &Options) -> Result<(), Error> {
+pub(crate) fn afford(equation: &Equation, width: f64, options: &Options) -> Result<(), Error> {
     match (2.0 * BYTES_PER_CELL * equation.domain().area() / (width * width)) as u64 {
         needed if needed > options.memory.min(1 << 40) => {
             Err(Error::explain(helm_dg::Error::Memory { needed }, equation, options.memory))
@@ -56,7 +57,14 @@ pub(super) fn layout(
     options: &Options,
 ) -> Result<Layout, Error> {
     afford(equation, width, options)?;
-    let mesh = triangles(equation.domain(), width)?;
+    let mesh = match &equation.problem().geometry {
+        Some(geometry) => resolved(
+            equation,
+            geometry.mesh().clone(),
+            1.5 * width * equation.wave_number_quantile(1.0),
+        )?,
+        None => triangles(equation.domain(), width)?,
+    };
     Layout::new(equation, shot, mesh, width)
         .map_err(|error| Error::explain(error, equation, options.memory))
 }
@@ -64,7 +72,8 @@ pub(super) fn layout(
 /// Whether the waves travel at the medium's speed. If they do not, the source is forcing them at
 /// leading order, and a local solve would take it up with a wave that the rays cannot cancel.
 fn obeys_eikonal(equation: &Equation, rays: &dyn RayField) -> Result<bool, Error> {
-    let points = equation.domain().lattice([21; 2]);
+    let mut points = equation.domain().lattice([21; 2]);
+    points.retain(|&point| equation.problem().contains(point));
     let mut misfits = Vec::new();
     for (&point, kappa) in points.iter().zip(equation.wave_numbers(&points)?) {
         let misfit = |[x, y]: Point| (equation.omega() * x.hypot(y) / kappa - 1.0).abs();
@@ -90,6 +99,14 @@ pub(super) fn particular(
     solver
         .solve(centre, radius, &equation.wave_numbers(&points)?, &source)
         .map_err(Error::numerical)
+}
+
+/// The polynomials up to a total degree, in an orthonormal basis.
+pub(crate) fn polynomials(cell: &Cell, degree: usize) -> Box<dyn Space> {
+    match *cell {
+        Cell::Triangle(corners) => Box::new(Dubiner::new(corners, degree)),
+        _ => Box::new(Polynomials::total(cell.bounds(), degree)),
+    }
 }
 
 pub(super) fn orthonormal(
@@ -129,10 +146,7 @@ pub(super) fn locals(
             + usize::from(found.as_ref().is_none_or(|rays| rays.len() > 1))
             - 1;
         let Some(slownesses) = found.filter(|_| upgrades == 0) else {
-            return Ok(Local {
-                space: orthonormal(Polynomials::total(cell.bounds(), degree), &cell)?,
-                particular: None,
-            });
+            return Ok(Local { space: polynomials(&cell, degree), particular: None });
         };
         let kappa = equation.wave_numbers(&[centre])?[0];
         let wave_vector = |[x, y]: Point| {

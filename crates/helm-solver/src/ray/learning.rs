@@ -6,7 +6,6 @@ use helm_problem::Equation;
 use helm_rays::joint::{self, JointFit, SECOND_FREQUENCY, Windows};
 use helm_rays::{Probe, RayField};
 
-use crate::field::NAN;
 use crate::stopwatch::Within;
 use crate::{Error, Learner, Options, polynomial};
 
@@ -14,6 +13,8 @@ use crate::{Error, Learner, Options, polynomial};
 const LEAST_PHASE: f64 = 20.0;
 /// Errors in the probe become errors in the angles some thirty times as large.
 const PROBE_TOLERANCE: f64 = 1e-7;
+/// Corners and kinks put that out of reach, and scatter more than rays describe anyway.
+const ROUGH_PROBE_TOLERANCE: f64 = 3e-4;
 /// The probe frequency doubles, at most this often, while rays are crowded or missing.
 const DOUBLINGS: usize = 2;
 /// The share of the windows that may be so before it does.
@@ -47,6 +48,25 @@ impl RayField for Learned {
 /// The phase across the domain's shorter side at a typical speed: the paper's `ω`, in any units.
 pub(super) fn phase(equation: &Equation) -> f64 {
     equation.wave_number_quantile(0.5) * equation.domain().short_side()
+}
+
+/// Whether the problem has corners, kinks or jumps that are known beforehand.
+pub(super) fn is_rough(equation: &Equation) -> bool {
+    let medium = equation.medium();
+    equation.problem().geometry.is_some() || medium.grid().is_some() || medium.density_varies()
+}
+
+/// Whether the square about a point lies in one region of the mesh, if there is a mesh.
+pub(super) fn in_one_region(equation: &Equation, centre: Point, half_width: f64) -> bool {
+    let Some(geometry) = &equation.problem().geometry else { return true };
+    let [min, max] =
+        [-0.999, 0.999].map(|t| equation.domain().clamp(centre.map(|x| x + t * half_width)));
+    let own = geometry.region(centre);
+    own.is_some()
+        && helm_mesh::Rectangle { min, max }
+            .lattice([15; 2])
+            .into_iter()
+            .all(|point| geometry.region(point) == own)
 }
 
 /// `√ω` in units of the domain and a typical speed, but high enough to part the rays.
@@ -93,13 +113,14 @@ fn joint_fit(
     progress: &dyn Progress,
 ) -> Result<JointFit, Error> {
     let omegas = [probe_omega, SECOND_FREQUENCY * probe_omega];
+    let tolerance = if is_rough(equation) { ROUGH_PROBE_TOLERANCE } else { PROBE_TOLERANCE };
     let solve = |omega| {
         let probe = polynomial::solve(
             &equation.probe(shot, omega)?,
-            &options.helper(PROBE_TOLERANCE),
+            &options.helper(tolerance),
             &Within("probes", progress),
         )?;
-        Ok::<_, Error>(move |point| probe.field.value(0, point).unwrap_or(NAN))
+        Ok::<_, Error>(move |point| probe.field.value(0, point))
     };
     let fields = [solve(omegas[0])?, solve(omegas[1])?];
     progress.stage("learning");
@@ -110,8 +131,13 @@ fn joint_fit(
     let windows =
         Windows::new(domain, equation.wave_number_quantile(0.5) * probe_omega / equation.omega())
             .map_err(Error::numerical)?;
-    let slowness = |point| {
-        equation.wave_numbers(&[point]).map_or(f64::NAN, |kappa| kappa[0] / equation.omega())
+    // A window that is given no slowness is not fitted.
+    let slowness = |point: Point| {
+        if !in_one_region(equation, point, windows.half_width()) {
+            f64::NAN
+        } else {
+            equation.wave_numbers(&[point]).map_or(f64::NAN, |kappa| kappa[0] / equation.omega())
+        }
     };
     Ok(joint::learn(&probes, &windows, &slowness, &|share| progress.advance(share)))
 }

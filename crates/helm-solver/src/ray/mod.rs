@@ -3,7 +3,7 @@
 //! [`crate::solve`] with [`Method::Ray`] runs the [`Steps`] in turn. They are public for those who
 //! want the rays themselves, or who bring their own.
 
-mod cells;
+pub(crate) mod cells;
 mod learning;
 mod paper;
 
@@ -134,10 +134,12 @@ pub(crate) fn solve(
 ) -> Result<Outcome, Error> {
     let steps = Steps::of(equation.clone(), options, progress);
     cells::afford(equation, steps.width, options)?;
-    let settings = Options {
-        receivers: options.receivers.clone(),
-        ..options.helper((0.03 * options.tolerance.min(1e-3)).max(1e-10))
+    let closer = match learning::is_rough(equation) {
+        true => 0.2 * options.tolerance,
+        false => 0.03 * options.tolerance.min(1e-3),
     };
+    let settings =
+        Options { receivers: options.receivers.clone(), ..options.helper(closer.max(1e-10)) };
     let reference = polynomial::solve(equation, &settings, &Within("estimate", progress))?;
     let (mut fields, mut estimate, mut notes) = (Vec::new(), 0f64, Vec::new());
     for shot in 0..equation.shot_count() {
@@ -158,7 +160,7 @@ fn adapt(
 ) -> Result<(discontinuous::Field, f64, Option<String>), Error> {
     let (rays, tolerance) = (steps.learn(shot)?, steps.options.tolerance);
     let (better, points) = (
-        |point| reference.field.value(shot, point).unwrap_or(NAN),
+        |point| reference.field.value(shot, point),
         steps.equation.domain().scattered(ESTIMATE_SAMPLES),
     );
     let (mut field, mut round) = (steps.field(shot, &rays, &[])?, 0);

@@ -115,11 +115,12 @@ impl Probing<'_> {
         Ok(Spectrum::new(&self.coarse_probe()?.circle(at, self.coarse_width())?))
     }
 
-    /// Whether a circle is free of point sources, as every formula of the learners assumes.
+    /// Whether a circle is free of point sources and interfaces, as every formula of the learners assumes.
     fn is_clear(&self, centre: Point, radius: f64) -> bool {
         let mut sources =
             self.equation.problem().shots[0].sources.iter().filter_map(|source| source.position());
         sources.all(|source| distance(source, centre) > radius)
+            && super::learning::in_one_region(&self.equation, centre, radius)
     }
 
     /// Step 2: NMLA at some points.

@@ -20,8 +20,7 @@ const GAIN_OF_DEGREES: f64 = 100.0;
 const AIM: [f64; 2] = [0.6, 0.03];
 /// What goes wrong in a margin mostly leaves; its residual counts this much.
 const MARGIN_WEIGHT: f64 = 0.1;
-/// Adapting ends when this many rounds in a row have not halved the estimate.
-const PATIENCE: usize = 3;
+
 /// Amplitudes start with this degree, and one more for each digit of the tolerance.
 const FIRST_DEGREE: f64 = 5.2;
 /// The share of the domain's diameter that a residual's beam is taken to travel; each wall adds half
@@ -94,12 +93,13 @@ impl Run<'_> {
             if best.as_ref().is_none_or(|best| estimate < best.estimate) {
                 best = Some(Adapted { field: field.clone(), estimate, note: None });
             }
-            let stalled = estimates.len() >= PATIENCE
-                && estimates[..=estimates.len() - PATIENCE].iter().any(|&old| estimate > 0.5 * old);
             estimates.push(estimate);
             let note = if estimate <= goal.tolerance {
                 None
-            } else if stalled || estimates.len() >= goal.rounds || !estimate.is_finite() {
+            } else if crate::marking::has_stalled(&estimates)
+                || estimates.len() >= goal.rounds
+                || !estimate.is_finite()
+            {
                 Some(NO_RAYS.into())
             } else {
                 let aim = (AIM[0] * goal.tolerance).max(AIM[1] * estimate);

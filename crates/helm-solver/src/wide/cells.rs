@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use helm_basis::Carrier;
-use helm_dg::continuous;
+
 use helm_dg::wide::{self, Local, Region};
 use helm_mesh::{Point, Rectangle, Side, distance};
 use helm_problem::Equation;
 use helm_rays::curved::{Search, Waves};
 use num_complex::Complex64;
 
-use crate::field::NAN;
+use crate::field::{Comparison, Field};
 
 /// A cell across half of which the field turns by less than this gets plain polynomials.
 const POLYNOMIAL_TURN: f64 = 4.5;
@@ -37,14 +37,9 @@ const CAUSTIC_BEND: f64 = 3.0;
 /// A window whose waves leave this share of the field is too wide.
 const POOR_FIT: f64 = 0.03;
 
-enum Source {
-    Polynomial(Box<continuous::Field>),
-    Wide(Box<wide::Field>),
-}
-
 /// A field to learn from.
 pub(super) struct Teacher {
-    source: Source,
+    field: Field,
     region: Region,
     /// Where the field is known.
     bounds: Rectangle,
@@ -52,31 +47,27 @@ pub(super) struct Teacher {
 }
 
 impl Teacher {
-    pub fn polynomial(field: continuous::Field, region: Region) -> Self {
-        Self {
-            bounds: field.partition().mesh().bounds(),
-            norm: field.norms()[0],
-            source: Source::Polynomial(Box::new(field)),
-            region,
-        }
+    /// A field that is known within `bounds`.
+    pub fn new(field: Field, bounds: Rectangle, region: Region) -> Self {
+        let samples = Comparison::at(&region.equation().domain().scattered(2000), |points| {
+            points.iter().map(|&point| [field.value(0, point); 2]).collect()
+        });
+        Self { field, region, bounds, norm: samples.size }
     }
 
     pub fn wide(field: wide::Field, region: Region) -> Self {
         Self {
             bounds: field.mesh().bounds(),
             norm: field.norm(),
-            source: Source::Wide(Box::new(field)),
+            field: Field::Wide(vec![field]),
             region,
         }
     }
 
     /// The total field, or the scattered one.
     fn value(&self, point: Point, total: bool) -> Complex64 {
-        let value = match &self.source {
-            Source::Polynomial(field) => field.value(0, point),
-            Source::Wide(field) => field.value(point),
-        };
-        value.unwrap_or(NAN) - if total { Complex64::ZERO } else { self.region.incident(point) }
+        self.field.value(0, point)
+            - if total { Complex64::ZERO } else { self.region.incident(point) }
     }
 
     /// How far the field jumps across the side of a cell, next to a point outside it.
@@ -89,7 +80,7 @@ impl Teacher {
 
     /// Its carriers in and just around a cell, each with its amplitude where it was met.
     fn rays_around(&self, cell: &Rectangle) -> Vec<(Carrier, f64, Point)> {
-        let Source::Wide(field) = &self.source else { return Vec::new() };
+        let Field::Wide(fields) = &self.field else { return Vec::new() };
         let places = [
             [0.0, 0.0],
             [-1.02, -0.5],
@@ -106,7 +97,7 @@ impl Teacher {
         points
             .into_iter()
             .flat_map(|point| {
-                field
+                fields[0]
                     .rays(point)
                     .into_iter()
                     .map(move |(carrier, amplitude)| (carrier, amplitude, point))

@@ -75,7 +75,7 @@ fn solve_shot(
     )?;
     let lower = Region::new(&at_step(0)?, 0).map_err(Error::numerical)?;
     let (mut teacher, mut mesh): (_, Mesh) =
-        (Teacher::polynomial(probe.field, lower), survey.mesh.clone());
+        (Teacher::new(probe.field, first.domain(), lower), survey.mesh.clone());
     for step in 1..=steps {
         let (last, region) =
             (step == steps, wide::Region::new(&at_step(step)?, 0).map_err(Error::numerical)?);

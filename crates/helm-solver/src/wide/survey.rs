@@ -36,6 +36,9 @@ pub(crate) struct Survey {
 impl Survey {
     /// The survey, or a clause that says why wide cells cannot work.
     pub fn new(equation: &Equation, tolerance: f64) -> Result<Result<Self, String>, Error> {
+        if equation.medium().density_varies() || equation.problem().geometry.is_some() {
+            return Ok(Err("wide cells need a rectangular domain of one density".into()));
+        }
         let domain = equation.domain();
         let width = (domain.area().sqrt() / FIRST_CELLS).min(0.5 * domain.short_side());
         if 0.5 * width * equation.wave_number_quantile(0.5) < LEAST_TURN {
@@ -71,7 +74,7 @@ impl Survey {
         // Depth first, so that a rough medium is known for one after a few cells.
         let (mut open, mut splits, mut rough): (Vec<_>, _, _) =
             (mesh.cells().map(|cell| cell.bounds()).collect(), Vec::new(), 0);
-        while let Some(cell) = open.pop().filter(|_| equation.medium().uniform_speed().is_none()) {
+        while let Some(cell) = open.pop().filter(|_| !equation.medium().is_uniform()) {
             let (phase, unfollowed) = roughness(equation, &cell)?;
             if unfollowed <= tolerance {
                 continue;

@@ -1,0 +1,40 @@
+//! `helm2d check`.
+
+use crate::arguments::Common;
+use crate::terminal::{say, warn};
+use crate::{Error, Outcome};
+
+pub fn run(arguments: &Common) -> Result<Outcome, Error> {
+    let job = arguments.start()?;
+    let forecast = helm_solver::forecast(&job.problem, job.highest_omega(), &job.options)
+        .map_err(|error| job.explain(error))?;
+    let picture = helm_io::write_setup(&job, &arguments.folder())?;
+    let [needed, limit] = [forecast.bytes, job.options.memory].map(|bytes| bytes as f64 / 1e9);
+    if !arguments.quiet {
+        let (domain, shots) = (job.problem.domain, job.problem.shots.len().max(1));
+        say(&format!(
+            "The domain is x in [{}, {}], y in [{}, {}]",
+            domain.min[0], domain.max[0], domain.min[1], domain.max[1]
+        ));
+        job.grids().iter().for_each(|grid| say(grid));
+        say(&format!(
+            "Frequencies: {}, shots: {shots}, receivers: {}",
+            job.frequencies.len(),
+            job.options.receivers.len()
+        ));
+        say(&format!(
+            "At the highest frequency it is {:.1} wavelengths across",
+            forecast.wavelengths
+        ));
+        say(&format!("Method {}, because {}", forecast.method.name(), forecast.reason));
+        say(&format!("Expected memory: about {needed:.2} GB, of {limit:.1} GB"));
+        say(&format!("Wrote {}", picture.display()));
+    }
+    if needed > limit {
+        warn(&format!(
+            "warning: {:.0} wavelengths across is not expected to fit in memory; check the units (km/s taken for m/s is the usual slip)",
+            forecast.wavelengths
+        ));
+    }
+    Ok(Outcome::Done)
+}

@@ -1,0 +1,65 @@
+//! What must hold of a problem at every frequency.
+
+use helm_mesh::{Rectangle, Side};
+
+use crate::problem::{Kind, SLACK};
+use crate::{Condition, Error, Problem, Shot};
+
+/// A copy that has a shot, and its sources in the domain.
+pub(crate) fn checked(given: &Problem) -> Result<Problem, Error> {
+    let Rectangle { min, max } = given.domain;
+    let domain = Rectangle::new([min[0], max[0]], [min[1], max[1]])?;
+    if (0..2).any(|axis| domain.size()[axis] < 1e-7 * min[axis].abs().max(max[axis].abs())) {
+        return Err(Error::DomainPrecision(domain));
+    }
+    given.medium.check_covers(domain)?;
+    if given.exact.is_some() && given.shots.len() > 1 {
+        return Err(Error::ExactWithShots(given.shots.len()));
+    }
+    let mut problem = given.clone();
+    if let Some(geometry) = &given.geometry {
+        if given.medium.density.as_ref().is_some_and(|density| !density.is_constant_by_region()) {
+            return Err(Error::Geometry("the density must be one number in each region".into()));
+        }
+        (problem.domain, problem.boundary) = (geometry.bounds(), geometry.sides());
+    }
+    if problem.shots.is_empty() {
+        problem.shots.push(Shot::new("1", Vec::new()));
+    }
+    let driven = given.conditions().any(|condition| given.drives(condition));
+    for Shot { name, sources } in &mut problem.shots {
+        if sources.is_empty() && !driven {
+            return Err(Error::NoSource);
+        }
+        for source in sources {
+            let sound = match &mut source.kind {
+                Kind::PlaneWave { degrees } => degrees.is_finite(),
+                Kind::Beam(beam) => beam.degrees.is_finite() && beam.width > 0.0,
+                Kind::Volume(_) => true,
+                Kind::Point(at) => {
+                    *at = given.inside(*at, || format!("the point source of shot \"{name}\""))?;
+                    if let Some(wall) = soft_wall_at(given, *at) {
+                        return Err(Error::SilentSource { shot: name.clone(), wall: wall.into() });
+                    }
+                    true
+                }
+            };
+            if !(sound && source.amplitude.is_finite()) {
+                return Err(Error::SourceNumber(name.clone()));
+            }
+        }
+    }
+    Ok(problem)
+}
+
+fn soft_wall_at(problem: &Problem, point: helm_mesh::Point) -> Option<&str> {
+    let slack = SLACK * problem.domain.diameter();
+    let touches = |side: &Side| {
+        matches!(problem.boundary[*side as usize], Condition::Dirichlet(_))
+            && (point[side.axis()] - problem.domain.position(*side)).abs() <= slack
+    };
+    match &problem.geometry {
+        Some(geometry) => geometry.soft_wall_at(point, slack),
+        None => Side::ALL.into_iter().find(touches).map(Side::name),
+    }
+}

@@ -1,0 +1,192 @@
+//! A positive quantity that varies in space: a speed, a density or a quality factor.
+
+use std::sync::Arc;
+
+use helm_mesh::{Point, Rectangle};
+use num_complex::Complex64;
+
+use crate::problem::SLACK;
+use crate::{Error, Function, Geometry, Grid};
+
+/// An imaginary part up to this fraction of a value is rounding, as in `(x + i) * (x - i)`.
+const ROUNDING: f64 = 1e-12;
+
+#[derive(Clone)]
+enum Kind {
+    Uniform(f64),
+    Function(Arc<dyn Function>),
+    Grid(Arc<Grid>),
+    /// `[y, value]`, in order of `y`.
+    Profile(Arc<[Point]>),
+    Regions(Geometry, Arc<[Property]>),
+}
+
+/// A positive function of position. Cloning shares the data.
+#[derive(Clone)]
+pub struct Property(Kind);
+
+impl Property {
+    /// One value everywhere.
+    pub fn uniform(value: f64) -> Self {
+        Self(Kind::Uniform(value))
+    }
+
+    /// Values from a closure.
+    pub fn from_fn(value: impl Fn(Point) -> f64 + Send + Sync + 'static) -> Self {
+        Self::from_function(Arc::new(move |point: Point, _: f64| Complex64::from(value(point))))
+    }
+
+    /// Values that may depend on the frequency too. They must be real.
+    pub fn from_function(value: Arc<dyn Function>) -> Self {
+        Self(Kind::Function(value))
+    }
+
+    /// Values interpolated from a grid.
+    pub fn from_grid(grid: Grid) -> Self {
+        Self(Kind::Grid(Arc::new(grid)))
+    }
+
+    /// Pairs `[y, value]` at any spacing, with straight lines between them. A `y` that is given
+    /// twice makes a sharp interface.
+    pub fn from_profile(nodes: Vec<Point>) -> Result<Self, Error> {
+        let sound = |k: usize| {
+            nodes[k][0].is_finite()
+                && nodes[k][1] > 0.0
+                && nodes[k][1].is_finite()
+                && (k == 0 || nodes[k - 1][0] <= nodes[k][0])
+        };
+        match (0..nodes.len()).find(|&k| !sound(k)).or((nodes.len() < 2).then_some(nodes.len())) {
+            Some(index) => Err(Error::Profile(index + 1)),
+            None => Ok(Self(Kind::Profile(nodes.into()))),
+        }
+    }
+
+    /// One property for each region of a mesh, in the order of their numbers.
+    pub fn by_region(geometry: &Geometry, properties: Vec<Property>) -> Result<Self, Error> {
+        if properties.len() < geometry.region_count() {
+            return Err(Error::Geometry(format!(
+                "it has {} regions, and only {} have a medium",
+                geometry.region_count(),
+                properties.len()
+            )));
+        }
+        Ok(Self(Kind::Regions(geometry.clone(), properties.into())))
+    }
+
+    /// The grid, if the values come from one.
+    pub fn grid(&self) -> Option<&Grid> {
+        if let Kind::Grid(grid) = &self.0 { Some(grid) } else { None }
+    }
+
+    pub(crate) fn constant(&self) -> Option<f64> {
+        if let Kind::Uniform(value) = self.0 { Some(value) } else { None }
+    }
+
+    /// Whether it has one value in each region of a mesh.
+    pub(crate) fn is_constant_by_region(&self) -> bool {
+        match &self.0 {
+            Kind::Regions(_, properties) => properties.iter().all(Self::is_constant_by_region),
+            kind => matches!(kind, Kind::Uniform(_)),
+        }
+    }
+
+    /// The lines across `axis` between which the values are smooth; `None` if they are not known.
+    pub(crate) fn kinks(&self, axis: usize, from: f64, to: f64) -> Option<Vec<f64>> {
+        match &self.0 {
+            Kind::Grid(grid) => Some(grid.kinks(axis, from, to)),
+            Kind::Profile(nodes) if axis == 1 => {
+                Some(nodes.iter().map(|node| node[0]).filter(|&y| from < y && y < to).collect())
+            }
+            Kind::Uniform(_) | Kind::Profile(_) => Some(Vec::new()),
+            Kind::Function(_) | Kind::Regions(..) => None,
+        }
+    }
+
+    /// Fails if the domain reaches beyond the data.
+    pub(crate) fn check_covers(&self, what: &'static str, domain: Rectangle) -> Result<(), Error> {
+        let data = match &self.0 {
+            Kind::Grid(grid) => grid.extent(),
+            Kind::Profile(nodes) => Rectangle {
+                min: [domain.min[0], nodes[0][0]],
+                max: [domain.max[0], nodes[nodes.len() - 1][0]],
+            },
+            Kind::Regions(geometry, properties) => {
+                return (0..geometry.region_count()).try_for_each(|region| {
+                    geometry
+                        .region_bounds(region)
+                        .map_or(Ok(()), |bounds| properties[region].check_covers(what, bounds))
+                });
+            }
+            _ => domain,
+        };
+        let covered = [domain.min, domain.max].iter().all(|&corner| {
+            helm_mesh::distance(corner, data.clamp(corner)) <= SLACK * domain.diameter()
+        });
+        if covered { Ok(()) } else { Err(Error::BeyondData { what, domain, data }) }
+    }
+
+    /// The values at the points, each checked to be real and positive. `what` names the quantity.
+    pub(crate) fn values(
+        &self,
+        what: &'static str,
+        points: &[Point],
+        omega: f64,
+    ) -> Result<Vec<f64>, Error> {
+        let values: Vec<f64> = match &self.0 {
+            Kind::Uniform(value) => vec![*value; points.len()],
+            Kind::Grid(grid) => points.iter().map(|&point| grid.value(point)).collect(),
+            Kind::Profile(nodes) => {
+                points.iter().map(|point| profile_value(nodes, point[1])).collect()
+            }
+            Kind::Regions(geometry, properties) => {
+                let regions: Vec<usize> =
+                    points.iter().map(|&point| geometry.nearest_region(point)).collect();
+                let mut values = Vec::with_capacity(points.len());
+                for run in regions.chunk_by(|a, b| a == b) {
+                    values.extend(properties[run[0]].values(
+                        what,
+                        &points[values.len()..][..run.len()],
+                        omega,
+                    )?);
+                }
+                return Ok(values);
+            }
+            Kind::Function(function) => {
+                let values = function.values(points, omega);
+                if let Some(k) = values.iter().position(|c| c.im.abs() > ROUNDING * c.re.abs()) {
+                    return Err(Error::Value {
+                        what,
+                        point: points[k],
+                        value: format!("{:.4}", values[k]),
+                    });
+                }
+                values.iter().map(|value| value.re).collect()
+            }
+        };
+        // An infinite quality factor is a medium without loss.
+        match values
+            .iter()
+            .position(|value| !(*value > 0.0 && (value.is_finite() || what == "quality")))
+        {
+            None => Ok(values),
+            Some(k) if self.grid().is_some() => {
+                Err(Error::Overshoot { what, point: points[k], value: values[k] })
+            }
+            Some(k) => {
+                Err(Error::Value { what, point: points[k], value: (values[k] as f32).to_string() })
+            }
+        }
+    }
+}
+
+fn profile_value(nodes: &[Point], y: f64) -> f64 {
+    let above = nodes.partition_point(|node| node[0] <= y).clamp(1, nodes.len() - 1);
+    let ([y0, v0], [y1, v1]) = (nodes[above - 1], nodes[above]);
+    if y1 > y0 {
+        v0 + (v1 - v0) * ((y - y0) / (y1 - y0)).clamp(0.0, 1.0)
+    } else if y < y0 {
+        v0
+    } else {
+        v1
+    }
+}
