@@ -30,7 +30,7 @@ fn every_problem_in_data_solves() {
 
 #[test]
 fn the_first_problem_on_each_page_of_the_docs_solves() {
-    for page in ["README.md", "docs/problem-file.md"] {
+    for page in ["docs/tutorial.md", "docs/problem-file.md"] {
         let text = stored(page);
         let problem = text.split("```toml\n").nth(1).unwrap().split("```").next().unwrap();
         assert_eq!(Scratch::new().solve(problem, &["--receivers-only"])["tolerance_met"], true);

@@ -4,6 +4,7 @@ mod examples;
 mod outputs;
 mod physics;
 mod pitfalls;
+mod sweeps;
 
 use std::path::PathBuf;
 use std::process::Command;

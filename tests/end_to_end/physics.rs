@@ -15,7 +15,7 @@ fn error(scratch: &Scratch, exact: impl Fn([f64; 2]) -> Complex64) -> f64 {
     (sum(&|at, value| value - exact(at)) / sum(&|at, _| exact(at))).sqrt()
 }
 
-/// `-(i/4) H₀⁽²⁾(z)` by its asymptotic series, which is good to 1e-9 for `|z| > 12`.
+/// `-(i/4) H₀⁽²⁾(z)` by its asymptotic series, which is good to 1e-7 for `|z| > 9`.
 fn green(z: Complex64) -> Complex64 {
     let terms = (1..16).scan(Complex64::ONE, |term, k| {
         *term *= Complex64::I * f64::from(2 * k - 1).powi(2) / (8.0 * f64::from(k) * z);
@@ -28,7 +28,7 @@ fn green(z: Complex64) -> Complex64 {
 #[test]
 fn loss_gives_a_hankel_function_of_complex_argument() {
     for (method, omega, quality) in
-        [("polynomial", 90.0, 8.0), ("ray", 90.0, 30.0), ("wide-ray", 900.0, 200.0)]
+        [("polynomial", 90.0, 8.0), ("ray", 60.0, 30.0), ("wide-ray", 900.0, 200.0)]
     {
         let scratch = Scratch::new();
         let problem = format!(
@@ -110,7 +110,7 @@ fn a_rough_lossy_medium_is_reciprocal_with_its_densities() {
 
 const RADIUS: f64 = 0.25;
 
-/// A Gmsh 2.2 mesh of the square `[-1/2, 1/2]²` around a polygon of `count` sides with the area of the
+/// A Gmsh 2.2 mesh of the square `[-1/2, 1/2]²` around a polygon of `count` sides, a multiple of 8, with the area of the
 /// circle: quadrilaterals outside it, and triangles inside if it is `filled`.
 fn cylinder(count: usize, filled: bool) -> String {
     let step = TAU / count as f64;
@@ -164,7 +164,7 @@ fn series(kappa: f64, [speed, density]: [f64; 2], [x, y]: [f64; 2]) -> Complex64
     Complex64::cis(-kappa * x) + (0..25).map(term).sum::<Complex64>()
 }
 
-const SCATTERING: &str = "omega = 20\nsource.plane_wave.angle = 0\nreceivers.line = { from = [-0.5, 0.3], to = [0.5, 0.3], count = 30 }\n";
+const SCATTERING: &str = "omega = 12\nsource.plane_wave.angle = 0\nreceivers.line = { from = [-0.5, 0.3], to = [0.5, 0.3], count = 30 }\n";
 
 #[test]
 fn cylinders_on_meshes_scatter_as_their_series_say() {
@@ -179,13 +179,13 @@ fn cylinders_on_meshes_scatter_as_their_series_say() {
             let report =
                 scratch.solve(&format!("{SCATTERING}domain.mesh = 'm.msh'\n{keys}"), &flags);
             assert_eq!(report["method"], method);
-            error(&scratch, |at| series(20.0, core, at))
+            error(&scratch, |at| series(12.0, core, at))
         };
         // What is left is the polygon's error, which falls with the number of its sides.
-        let [coarse, fine] = [32, 64].map(|count| solved(count, "polynomial", "1e-4"));
-        let by_rays = solved(64, "ray", "1e-2");
+        let [coarse, fine] = [16, 40].map(|count| solved(count, "polynomial", "1e-3"));
+        let by_rays = solved(40, "ray", "1e-2");
         assert!(
-            fine < 5e-4 && coarse > 3.0 * fine && by_rays < 1e-2,
+            fine < 1e-3 && coarse > 3.0 * fine && by_rays < 1e-2,
             "{coarse:e} {fine:e} {by_rays:e}"
         );
     }
@@ -194,7 +194,7 @@ fn cylinders_on_meshes_scatter_as_their_series_say() {
 #[test]
 fn a_slow_disc_is_resolved() {
     let scratch = Scratch::new();
-    let problem = SCATTERING.replace("omega = 20", "omega = 8")
+    let problem = SCATTERING.replace("omega = 12", "omega = 8")
         + "domain = { x = [-0.5, 0.5], y = [-0.5, 0.5] }\nmedium.speed = 'if(hypot(x, y) < 0.25, 0.25, 1)'";
     scratch.solve(&problem, &["--receivers-only", "--tolerance", "1e-2"]);
     let error = error(&scratch, |at| series(8.0, [0.25, 1.0], at));

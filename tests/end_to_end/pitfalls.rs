@@ -4,14 +4,17 @@ use crate::{HANKEL, Scratch, stored};
 
 #[test]
 fn every_method_gives_the_same_value_in_any_units() {
-    for method in ["polynomial", "ray", "wide-ray"] {
+    for (method, phase) in [("polynomial", 50.0), ("ray", 21.0), ("wide-ray", 1000.0)] {
         for (length, speed) in [(1.0, 2.0), (1e3, 1500.0), (1e-6, 1500.0)] {
             let (scratch, omega, half, at) =
-                (Scratch::new(), 50.0 * speed / length, 0.5 * length, 0.2 * length);
+                (Scratch::new(), phase * speed / length, 0.5 * length, 10.0 / phase * length);
             let problem = format!(
                 "omega = {omega:e}\ndomain = {{ x = [-{half}, {half}], y = [-{half}, {half}] }}\nmedium.speed = {speed}\nsource.point = [0, 0]\nreceivers.points = [[{at}, 0]]"
             );
-            scratch.solve(&problem, &["--receivers-only", "--method", method]);
+            assert_eq!(
+                scratch.solve(&problem, &["--receivers-only", "--method", method])["method"],
+                method
+            );
             assert!((scratch.receivers()[0].3 / HANKEL - 1.0).norm() < 2e-3, "{method} {length}");
         }
     }
@@ -25,7 +28,7 @@ fn sources_and_receivers_may_lie_on_or_beside_edges_and_vertices() {
         let scratch = Scratch::new();
         std::fs::write(scratch.path("m.msh"), mesh).unwrap();
         let problem = format!(
-            "omega = 50\ndomain = {{ {domain} }}\nmedium.speed = 1\nsource = [{{ point = [0, 0] }}, {{ point = [1e-12, -1e-12] }}, {{ point = [0.4, 0] }}, {{ point = [0.4, 1e-12] }}]\nreceivers.points = [[0.2, 0], [0.2, 1e-12], [0.2, -1e-12]]"
+            "omega = 25\ndomain = {{ {domain} }}\nmedium.speed = 1\nsource = [{{ point = [0, 0] }}, {{ point = [1e-12, -1e-12] }}, {{ point = [0.4, 0.4] }}, {{ point = [0.4, 0.400000000001] }}]\nreceivers.points = [[0.4, 0], [0.4, 1e-12], [0.4, -1e-12]]"
         );
         scratch.solve(&problem, &["--receivers-only"]);
         let rows = scratch.receivers();

@@ -6,12 +6,7 @@
 //! assembly.
 //!
 //! ```
-//! use helm_basis::{Part, RaySpace, Space};
-//!
-//! let space = RaySpace::new([0.0, 0.0], 0.01, vec![[100.0, 0.0], [0.0, 100.0]]);
-//! let table = space.tabulate(&[[0.0, 0.0]]);
-//! assert_eq!(space.dimension(), 4);
-//! assert_eq!(table.get(Part::Dx, 0, 0).im, 100.0);
+#![doc = include_str!("../examples/ray_space.rs")]
 //! ```
 
 mod carrier;

@@ -6,7 +6,7 @@ use clap::{Args, Parser};
 use helm_io::Job;
 use helm_solver::{Learner, Method, Options};
 
-use crate::{Error, machine};
+use crate::Error;
 
 /// Solves the 2D Helmholtz equation in varying media, to a stated tolerance.
 #[derive(Parser)]
@@ -29,6 +29,11 @@ pub enum Command {
     Example {
         /// The example to print
         name: Option<String>,
+    },
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
     },
 }
 
@@ -68,6 +73,9 @@ pub struct Solve {
     /// Write field.vti too, for ParaView
     #[arg(long, conflicts_with = "receivers_only")]
     pub vtk: bool,
+    /// Keep the frequencies that an unfinished run of the same problem has solved
+    #[arg(long)]
+    pub resume: bool,
 }
 
 #[derive(Args)]
@@ -83,15 +91,20 @@ pub struct Rays {
 }
 
 impl Common {
-    /// Starts the threads, and reads the problem file with the flags laid over it.
-    pub fn start(&self) -> Result<Job, Error> {
+    /// Starts the threads, and reads the problem file with the flags laid over it. By default the
+    /// machine is divided among `processes`.
+    pub fn start(&self, processes: usize) -> Result<Job, Error> {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        // Rayon's own default, 0, heeds its environment variable.
+        let threads = if processes > 1 { cores.div_ceil(processes) } else { 0 };
         rayon::ThreadPoolBuilder::new()
-            .num_threads(self.threads.map_or(0, usize::from))
+            .num_threads(self.threads.map_or(threads, usize::from))
             .build_global()?;
         let mut job = Job::read(&self.problem)?;
         job.options.method = self.method.unwrap_or(job.options.method);
         job.options.tolerance = self.tolerance.unwrap_or(job.options.tolerance);
-        job.options.memory = self.max_memory.unwrap_or_else(machine::available_memory);
+        job.options.memory =
+            self.max_memory.unwrap_or_else(|| helm_io::available_memory() / processes as u64);
         Ok(job)
     }
 

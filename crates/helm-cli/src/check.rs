@@ -5,7 +5,7 @@ use crate::terminal::{say, warn};
 use crate::{Error, Outcome};
 
 pub fn run(arguments: &Common) -> Result<Outcome, Error> {
-    let job = arguments.start()?;
+    let job = arguments.start(1)?;
     let forecast = helm_solver::forecast(&job.problem, job.highest_omega(), &job.options)
         .map_err(|error| job.explain(error))?;
     let picture = helm_io::write_setup(&job, &arguments.folder())?;

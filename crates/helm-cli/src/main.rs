@@ -3,16 +3,18 @@
 mod arguments;
 mod check;
 mod example;
-mod machine;
+
 mod rays;
 mod solve;
+mod team;
 mod terminal;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use arguments::Command;
+use team::Team;
 
 /// Fronts and elements are many short-lived blocks, for which the system's allocator keeps going
 /// back to the kernel.
@@ -37,22 +39,30 @@ enum Error {
 }
 
 fn main() -> ExitCode {
-    let result = match Command::parse() {
-        Command::Solve(arguments) => solve::run(&arguments),
+    let command = Command::parse();
+    let team = if matches!(command, Command::Solve(_)) { Team::join() } else { Team::ALONE };
+    let result = match command {
+        Command::Solve(arguments) => solve::run(&arguments, &team),
         Command::Rays(arguments) => rays::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
         Command::Example { name } => example::run(name.as_deref()),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Command::command(), "helm2d", &mut script);
+            terminal::say(String::from_utf8_lossy(&script).trim_end());
+            Ok(Outcome::Done)
+        }
     };
     ExitCode::from(match result {
         Ok(Outcome::Done) => 0,
         Ok(Outcome::ToleranceMissed) => 3,
         Err(error) => {
             terminal::warn(&format!("error: {error}"));
-            if matches!(error, Error::Files(helm_io::Error::Input { .. }) | Error::Usage(_)) {
-                2
-            } else {
-                1
-            }
+            let is_input =
+                matches!(error, Error::Files(helm_io::Error::Input { .. }) | Error::Usage(_));
+            let status = if is_input { 2 } else { 1 };
+            team.abandon(status);
+            status
         }
     })
 }

@@ -8,7 +8,7 @@ use crate::{Error, Outcome};
 
 pub fn run(arguments: &Rays) -> Result<Outcome, Error> {
     let common = &arguments.common;
-    let mut job = common.start()?;
+    let mut job = common.start(1)?;
     job.options.learner = arguments.learner.unwrap_or(job.options.learner);
     if let Some(at) = arguments.at {
         job.problem

@@ -4,21 +4,42 @@ use helm_io::{Report, Results};
 use helm_solver::Progress;
 
 use crate::arguments::Solve;
+use crate::team::Team;
 use crate::terminal::{Bar, say, warn};
 use crate::{Error, Outcome};
 
-pub fn run(arguments: &Solve) -> Result<Outcome, Error> {
-    let (common, folder) = (&arguments.common, arguments.common.folder());
-    let mut job = common.start()?;
+pub fn run(arguments: &Solve, team: &Team) -> Result<Outcome, Error> {
+    let (common, folder, leads) = (&arguments.common, arguments.common.folder(), team.rank == 0);
+    // The first rank opens the folder, and meets any fault in the input, before the others start.
+    if !leads {
+        team.meet();
+    }
+    let mut job = common.start(team.here)?;
     job.output.field = !arguments.receivers_only;
     job.output.vtk |= arguments.vtk;
-    let results = Results::create(&job, &folder)?;
+    let results = match (leads, arguments.resume) {
+        (true, false) => Results::create(&job, &folder)?,
+        (true, true) => Results::resume(&job, &folder)?,
+        (false, _) => Results::join(&job, &folder)?,
+    };
+    if leads {
+        team.meet();
+    }
 
-    // The highest frequency goes first: if any is too large, it is that one.
-    let mut order: Vec<usize> = (0..job.frequencies.len()).collect();
-    order.sort_by(|&a, &b| job.frequencies[b].omega().total_cmp(&job.frequencies[a].omega()));
+    let count = job.frequencies.len();
+    let missing: Vec<_> = (0..count)
+        .filter(|&index| !results.has(index))
+        .map(|index| (index, job.frequencies[index].omega()))
+        .collect();
+    if leads && arguments.resume && !common.quiet {
+        say(&format!("Resuming with {} of {count} frequencies done", count - missing.len()));
+    }
+    let order = team.share(missing);
+    // No rank may add a frequency until all have seen the same ones missing.
+    team.meet();
     for (turn, &index) in order.iter().enumerate() {
-        let bar = Bar::new(format!("frequency {} of {}", turn + 1, order.len()), common.quiet);
+        let bar =
+            Bar::new(format!("frequency {} of {}", turn + 1, order.len()), common.quiet || !leads);
         let solution = helm_solver::solve_with_progress(
             &job.problem,
             job.frequencies[index].omega(),
@@ -29,6 +50,10 @@ pub fn run(arguments: &Solve) -> Result<Outcome, Error> {
         results.add(index, &solution.map_err(|error| job.explain(error))?)?;
     }
 
+    team.meet();
+    if !leads {
+        return Ok(Outcome::Done);
+    }
     let report = results.finish()?;
     if !common.quiet {
         say(&summary(&report));

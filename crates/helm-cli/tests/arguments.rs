@@ -43,3 +43,12 @@ fn examples_are_listed_and_printed_as_they_are_stored() {
     }
     insta::assert_snapshot!(list);
 }
+
+#[test]
+fn completions_know_the_flags() {
+    let script = std::process::Command::new(env!("CARGO_BIN_EXE_helm2d"))
+        .args(["completions", "bash"])
+        .output()
+        .unwrap();
+    assert!(String::from_utf8(script.stdout).unwrap().contains("--receivers-only"));
+}

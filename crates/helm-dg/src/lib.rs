@@ -6,19 +6,7 @@
 //! convention. This crate does not know how rays are found, or how fine a mesh should be.
 //!
 //! ```
-//! use helm_dg::continuous::{self, Partition};
-//! use helm_dg::{Budget, Silent};
-//! use helm_mesh::{Rectangle, linspace};
-//! use helm_problem::{Equation, Medium, Problem, Source};
-//!
-//! let problem = Problem::new(Rectangle::UNIT, Medium::uniform(1.0)).with_source(Source::point([0.5, 0.5]));
-//! let equation = Equation::new(&problem, 50.0)?;
-//! let lines = linspace(0.0, 1.0, 7);
-//! let partition = Partition::new(&equation, [lines.clone(), lines], 12)?;
-//! let field = continuous::solve(&equation, &partition, &Budget::new(1e-5), &Silent)?;
-//! let value = field.value(0, [0.7, 0.5]).unwrap();
-//! assert!((value.re + 0.013918).abs() < 1e-5 && (value.im - 0.061484).abs() < 1e-5);
-//! # Ok::<(), Box<dyn std::error::Error>>(())
+#![doc = include_str!("../examples/continuous.rs")]
 //! ```
 
 pub mod absorbing;
@@ -47,6 +35,11 @@ impl Budget {
     /// A budget with no limit on memory.
     pub fn new(accuracy: f64) -> Self {
         Self { accuracy: accuracy.clamp(1e-14, 0.1), memory: u64::MAX, reach: 1.0 }
+    }
+
+    /// The linear solver's target, which leaves room for a residual to be amplified into an error.
+    fn residual(&self) -> f64 {
+        (1e-2 * self.accuracy).min(1e-6)
     }
 }
 

@@ -39,6 +39,16 @@ impl System {
         self.dissection.pattern()
     }
 
+    /// Factorises, in the precision that the system was made for.
+    pub fn factorise(
+        self,
+        elements: Vec<Vec<Complex64>>,
+        progress: &dyn Progress,
+    ) -> Result<Factorisation, Error> {
+        progress.stage("factorisation");
+        Ok(Factorisation::new(self.dissection, elements, &|share| progress.advance(share))?)
+    }
+
     /// Solves, and factorises again in double precision if single turns out too coarse.
     pub fn solve(
         self,
@@ -46,16 +56,15 @@ impl System {
         right: &[Complex64],
         progress: &dyn Progress,
     ) -> Result<Vec<Complex64>, Error> {
-        progress.stage("factorisation");
+        let (budget, other) = (self.budget, self.other);
         let single = self.dissection.precision() == Precision::Single;
-        let factors =
-            Factorisation::new(self.dissection, elements, &|share| progress.advance(share))?;
+        let factors = self.factorise(elements, progress)?;
         progress.stage("solve");
-        // The target leaves room for the amplification of a residual into an error.
-        match factors.solve(right, (1e-2 * self.budget.accuracy).min(1e-6)) {
+
+        match factors.solve(right, budget.residual()) {
             Err(helm_sparse::Error::Residual(_)) if single => {
                 let (dissection, elements) = factors.into_parts();
-                Self { dissection: dissection.with_precision(Precision::Double), ..self }
+                Self { dissection: dissection.with_precision(Precision::Double), budget, other }
                     .afforded()?
                     .solve(elements, right, progress)
             }

@@ -4,14 +4,7 @@
 //! special case. This crate knows nothing about waves.
 //!
 //! ```
-//! use helm_mesh::{Locator, Mesh};
-//!
-//! let coarse = Mesh::rectangles(&[0.0, 1.0, 2.0], &[0.0, 1.0])?;
-//! let mesh = coarse.refine(|cell| cell == 0);
-//! let cell = Locator::new(&mesh).find(&mesh, [0.9, 0.1]).unwrap();
-//! assert_eq!(mesh.parent(cell), 0);
-//! assert_eq!(mesh.cell(cell).area(), 0.25);
-//! # Ok::<(), helm_mesh::Error>(())
+#![doc = include_str!("../examples/locate.rs")]
 //! ```
 
 mod cell;

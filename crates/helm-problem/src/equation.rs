@@ -58,6 +58,14 @@ impl Equation {
         Ok(equation)
     }
 
+    /// This equation with other shots, to which its exact solution does not apply.
+    pub fn with_shots(&self, shots: &[crate::Shot]) -> Result<Self, Error> {
+        Self::new(
+            &Problem { shots: shots.to_vec(), exact: None, ..self.problem.clone() },
+            self.omega,
+        )
+    }
+
     /// One shot of this equation at another frequency, in the same medium, so with the same rays.
     pub fn probe(&self, shot: usize, omega: f64) -> Result<Self, Error> {
         let shots = vec![self.problem.shots[shot].clone()];

@@ -8,19 +8,7 @@
 //! [`curved`] learns the phases of cells that are many wavelengths wide.
 //!
 //! ```
-//! use helm_mesh::Rectangle;
-//! use helm_rays::{Probe, RayField, joint};
-//! use num_complex::Complex64;
-//!
-//! let wave = |omega: f64| move |[x, y]: [f64; 2]| Complex64::cis(omega * (0.6 * x - 0.8 * y));
-//! let (high, low) = (wave(20.0), wave(14.0));
-//! let probes = [Probe { omega: 20.0, field: &high }, Probe { omega: 14.0, field: &low }];
-//! let windows = joint::Windows::new(Rectangle::UNIT, 20.0)?;
-//! let fit = joint::learn(&probes, &windows, &|_| 1.0, &|_| ());
-//! let rays = fit.rays([0.3, 0.9]).unwrap();
-//! assert_eq!(rays.len(), 1);
-//! assert!((rays[0][0] - 0.6).abs() < 1e-5 && (rays[0][1] + 0.8).abs() < 1e-5);
-//! # Ok::<(), helm_rays::Error>(())
+#![doc = include_str!("../examples/learn.rs")]
 //! ```
 
 mod bessel;
@@ -35,8 +23,8 @@ pub mod nmla;
 pub use circle::Circle;
 pub use interpolated::Interpolated;
 
-use helm_mesh::Point;
-use num_complex::Complex64;
+pub use helm_mesh::{Point, Rectangle};
+pub use num_complex::Complex64;
 
 /// A field at one frequency, in the convention where a ray `∇φ` belongs to `exp(iωφ)`.
 #[derive(Clone, Copy)]

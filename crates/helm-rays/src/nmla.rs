@@ -17,6 +17,7 @@ const SCAN: usize = 64;
 
 /// A ray as NMLA sees it.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Peak {
     /// The direction of `∇φ`, from 0 to 2π.
     pub angle: f64,

@@ -4,15 +4,7 @@
 //! error, and says whether that meets the tolerance. This crate reads no files and prints nothing.
 //!
 //! ```
-//! use helm_solver::{Medium, Options, Problem, Rectangle, Source, solve};
-//!
-//! let domain = Rectangle::new([-0.5, 0.5], [-0.5, 0.5])?;
-//! let problem = Problem::new(domain, Medium::uniform(1.0)).with_source(Source::point([0.0, 0.0]));
-//! let solution = solve(&problem, 50.0, &Options::default())?;
-//! assert!(solution.meets_tolerance());
-//! let value = solution.sample(0, &[[0.2, 0.0]])?[0];
-//! assert!((value.re + 0.013918).abs() < 1e-4 && (value.im - 0.061484).abs() < 1e-4);
-//! # Ok::<(), Box<dyn std::error::Error>>(())
+#![doc = include_str!("../examples/point_source.rs")]
 //! ```
 
 mod choice;
@@ -37,6 +29,7 @@ pub use num_complex::Complex64;
 pub use choice::{Forecast, forecast};
 pub use error::Error;
 pub use options::{Learner, Method, Options};
+pub use polynomial::reuse::Factorisation;
 pub use solution::Solution;
 
 use helm_problem::Equation;

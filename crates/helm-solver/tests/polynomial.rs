@@ -187,3 +187,22 @@ fn a_wrong_exact_solution_is_pointed_out() {
         .with_exact(wrong);
     assert!(solve(&problem, 20.0, &options(1e-3)).unwrap().notes()[0].contains("does not solve"));
 }
+
+#[test]
+fn a_factorisation_serves_new_shots_or_says_that_it_did_not() {
+    let problem = point_source(Rectangle::UNIT, [0.43, 0.5], 1.0);
+    let factors = Factorisation::new(&problem, 120.0, &options(1e-4), &Silent).unwrap();
+    for (at, reused) in [([0.6, 0.35], true), ([0.0, 0.01], false)] {
+        let shots = [
+            Shot::new("wave", vec![Source::plane_wave(0.0)]),
+            Shot::new("point", vec![Source::point(at)]),
+        ];
+        let solution = factors.solve(&shots, &Silent).unwrap();
+        assert_eq!(solution.reason().contains("was reused"), reused);
+        for point in Rectangle::UNIT.scattered(50) {
+            let [wave, green] = [0, 1].map(|shot| solution.sample(shot, &[point]).unwrap()[0]);
+            assert!((wave - Complex64::cis(-120.0 * point[0])).norm() < 1e-4);
+            assert!((green / hankel(at, 1.0)(point, 120.0) - 1.0).norm() < 2e-4);
+        }
+    }
+}

@@ -6,19 +6,7 @@
 //! and checks the residual of every solve. This crate knows nothing about differential equations.
 //!
 //! ```
-//! use helm_sparse::{Dissection, Factorisation, Pattern, Precision, Symmetry};
-//! use num_complex::Complex64;
-//!
-//! // Two elements [[2, -1], [-1, 2]] that share the middle one of three unknowns.
-//! let mut pattern = Pattern::new([1, 1, 1]);
-//! pattern.push(&[0, 1], [0.5, 0.0])?;
-//! pattern.push(&[1, 2], [1.5, 0.0])?;
-//! let element = [2.0, -1.0, -1.0, 2.0].map(Complex64::from).to_vec();
-//! let dissection = Dissection::new(pattern, Symmetry::Symmetric, Precision::Double)?;
-//! let factors = Factorisation::new(dissection, vec![element; 2], &|_| ())?;
-//! let solution = factors.solve(&[1.0, 2.0, 1.0].map(Complex64::from), 1e-12)?;
-//! assert!(solution.iter().all(|value| (value - 1.0).norm() < 1e-12));
-//! # Ok::<(), helm_sparse::Error>(())
+#![doc = include_str!("../examples/elements.rs")]
 //! ```
 
 mod dissection;

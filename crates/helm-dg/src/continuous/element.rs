@@ -141,6 +141,11 @@ impl Element {
         std::mem::take(&mut self.matrix)
     }
 
+    /// Forgets the loads of the shots, and keeps that of the boundary values.
+    pub fn unload(&mut self) {
+        self.loads.retain(|load| load.0.is_none());
+    }
+
     pub fn interior_count(&self) -> usize {
         (self.degrees[0] - 1) * (self.degrees[1] - 1)
     }
@@ -159,8 +164,8 @@ impl Element {
     }
 
     /// The Legendre series of every shot on the cell, one after the other, with `x` fastest.
-    pub fn recover(self, solution: &[Complex64], shots: usize) -> Vec<Complex64> {
-        let Self { degrees, links, response, .. } = &self;
+    pub fn recover(&self, solution: &[Complex64], shots: usize) -> Vec<Complex64> {
+        let Self { degrees, links, response, .. } = self;
         let count = links.functions.len();
         let mut boundary = Mat::<f64>::zeros(count, 2 * shots);
         for (shot, solution) in solution.chunks(solution.len() / shots).enumerate() {

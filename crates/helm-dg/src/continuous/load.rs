@@ -84,6 +84,18 @@ impl<'a> Load<'a> {
         Ok(load.sums)
     }
 
+    /// Whether any shot can have a load on the cell.
+    pub fn is_possible(data: &Data, cell: usize) -> bool {
+        let (equation, shape) = (data.equation, data.cell(cell));
+        let loads = |shot: usize| {
+            equation.has_volume_source(shot)
+                || equation.incident(shot).is_some()
+                || data.partition.cutoffs[shot].iter().any(|cutoff| cutoff.support.overlaps(&shape))
+        };
+        cell < data.region.inner_count()
+            && (data.outer_sides(cell).next().is_some() || (0..equation.shot_count()).any(loads))
+    }
+
     /// Adds `factor` times the mean of a complex series against the test functions.
     fn add(&mut self, [re, im]: [&Mat<f64>; 2], tests: [Test; 2], factor: f64) {
         let [p, q] = self.degrees;

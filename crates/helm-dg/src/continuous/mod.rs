@@ -12,6 +12,7 @@ mod field;
 mod form;
 mod load;
 mod medium;
+mod operator;
 mod partition;
 mod skeleton;
 
@@ -21,6 +22,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 pub use field::Field;
+pub use operator::Operator;
 pub use partition::{Partition, Refinement};
 
 use crate::absorbing::{Layer, Surrounded};
@@ -35,6 +37,24 @@ use skeleton::Skeleton;
 const FEW_SHOTS: usize = 4;
 const COARSE: f64 = 1e-7;
 
+fn surrounded(equation: &Equation, partition: &Partition, budget: &Budget) -> Surrounded {
+    let layer = |side| Layer::matched(equation, side, partition.width(), budget);
+    Surrounded::new(equation, partition.mesh().clone(), partition.width(), layer)
+}
+
+fn assemble(
+    data: &Data,
+    skeleton: &Skeleton,
+    progress: &dyn Progress,
+) -> Result<Vec<Element>, Error> {
+    let count = data.region.mesh().cell_count();
+    let element = |cell| {
+        progress.advance(1.0 / count as f64);
+        Element::new(data, skeleton, cell)
+    };
+    (0..count).into_par_iter().map(element).collect()
+}
+
 /// Solves all the equation's shots on one factorisation.
 pub fn solve(
     equation: &Equation,
@@ -43,8 +63,7 @@ pub fn solve(
     progress: &dyn Progress,
 ) -> Result<Field, Error> {
     progress.stage("assembly");
-    let layer = |side| Layer::matched(equation, side, partition.width(), budget);
-    let region = Surrounded::new(equation, partition.mesh().clone(), partition.width(), layer);
+    let region = surrounded(equation, partition, budget);
     let data = Data::new(equation, partition, &region, budget)?;
     let skeleton = Skeleton::new(&data)?;
     let (pattern, shots) = (skeleton.pattern(&data)?, equation.shot_count());
@@ -63,13 +82,7 @@ pub fn solve(
         budget,
     )?;
 
-    let count = region.mesh().cell_count();
-    let assemble = |cell| {
-        progress.advance(1.0 / count as f64);
-        Element::new(&data, &skeleton, cell)
-    };
-    let mut elements: Vec<Element> =
-        (0..count).into_par_iter().map(assemble).collect::<Result<_, _>>()?;
+    let mut elements = assemble(&data, &skeleton, progress)?;
     let mut right = vec![Complex64::ZERO; size * shots];
     elements.iter().for_each(|element| element.add_loads(&mut right, size));
 

@@ -30,10 +30,41 @@ pub struct Partition {
     mesh: Mesh,
     degrees: Vec<[usize; 2]>,
     width: f64,
+    /// The lines between the first cells.
+    lines: Arc<[Vec<f64>; 2]>,
     /// The number of cells before any was split.
     roots: usize,
     /// For each shot, the known parts around its point sources. All refinements share them.
     pub(super) cutoffs: Arc<Vec<Vec<Cutoff>>>,
+}
+
+/// The open sides near which the field is singular.
+fn singular_sides(equation: &Equation, width: f64) -> Result<Vec<Side>, Error> {
+    let sources: Vec<_> = (0..equation.shot_count())
+        .map(|shot| equation.point_sources(shot))
+        .collect::<Result<_, _>>()?;
+    let singular = |&side: &Side| {
+        let (axis, position) = (side.axis(), equation.domain().position(side));
+        let near_source = sources
+            .iter()
+            .flatten()
+            .any(|green| (green.centre()[axis] - position).abs() <= 1.5 * width);
+        // Data on a neighbouring side ends abruptly at the corner.
+        let data_ends = Side::across(1 - axis).iter().any(|&other| equation.side(other).driven);
+        matches!(equation.condition(side), Condition::Open) && (near_source || data_ends)
+    };
+    Ok(Side::ALL.into_iter().filter(singular).collect())
+}
+
+fn cutoffs(
+    equation: &Equation,
+    lines: &[Vec<f64>; 2],
+    width: f64,
+) -> Result<Vec<Vec<Cutoff>>, Error> {
+    let cutoff = |green| Cutoff::new(equation, green, lines, 0.5 * width);
+    (0..equation.shot_count())
+        .map(|shot| Ok(equation.point_sources(shot)?.into_iter().map(cutoff).collect()))
+        .collect()
 }
 
 impl Partition {
@@ -65,37 +96,31 @@ impl Partition {
                 "its cells must be at most a third of the domain's shorter side",
             ));
         }
-        let sources: Vec<_> = (0..equation.shot_count())
-            .map(|shot| equation.point_sources(shot))
-            .collect::<Result<_, _>>()?;
-        for side in Side::ALL
-            .into_iter()
-            .filter(|&side| matches!(equation.condition(side), Condition::Open))
-        {
+        for side in singular_sides(equation, width)? {
             let (axis, position) = (side.axis(), domain.position(side));
-            let near_source = sources
-                .iter()
-                .flatten()
-                .any(|green| (green.centre()[axis] - position).abs() <= 1.5 * width);
-            // Data on a neighbouring side ends abruptly at the corner.
-            let data_ends = Side::across(1 - axis).iter().any(|&other| equation.side(other).driven);
-            if near_source || data_ends {
-                lines[axis].extend([0.51, 1.0].map(|share| position + side.sign() * share * width));
-                lines[axis].sort_by(f64::total_cmp);
-            }
+            lines[axis].extend([0.51, 1.0].map(|share| position + side.sign() * share * width));
+            lines[axis].sort_by(f64::total_cmp);
         }
         let mesh = Mesh::rectangles(&lines[0], &lines[1])?;
-        let cutoff = |green| Cutoff::new(equation, green, &lines, 0.5 * width);
-        let cutoffs = Arc::new(
-            sources.into_iter().map(|shot| shot.into_iter().map(cutoff).collect()).collect(),
-        );
+
         Ok(Self {
             degrees: vec![[degree.clamp(2, MAX_DEGREE); 2]; mesh.cell_count()],
             roots: mesh.cell_count(),
             mesh,
             width,
-            cutoffs,
+            cutoffs: Arc::new(cutoffs(equation, &lines, width)?),
+            lines: Arc::new(lines),
         })
+    }
+
+    /// The same cells for other shots, if they reach beyond the sides that those need them to.
+    pub(super) fn for_shots(&self, equation: &Equation) -> Result<Self, Error> {
+        let flush =
+            |side: Side| self.mesh.bounds().position(side) == equation.domain().position(side);
+        if singular_sides(equation, self.width)?.into_iter().any(flush) {
+            return Err(Error::Unsuitable("a source is too close to an absorbing layer"));
+        }
+        Ok(Self { cutoffs: Arc::new(cutoffs(equation, &self.lines, self.width)?), ..self.clone() })
     }
 
     /// The partition in which each cell has had its refinement, given in the order of the cells.
@@ -118,7 +143,7 @@ impl Partition {
                 degrees[face.inner][along] = degrees[face.inner][along].max(degrees[outer][along]);
             }
         }
-        Self { mesh, degrees, cutoffs: self.cutoffs.clone(), ..*self }
+        Self { mesh, degrees, cutoffs: self.cutoffs.clone(), lines: self.lines.clone(), ..*self }
     }
 
     /// The cells.

@@ -1,5 +1,6 @@
 //! The `[medium]` table.
 
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use helm_mesh::Point;
@@ -7,9 +8,9 @@ use helm_problem::{Grid, Interpolation, Medium, Property};
 
 use super::node::Node;
 use super::{MOST_POINTS, Reader};
+use crate::Error;
 use crate::array::{self, ByteOrder, Hints};
 use crate::table::Table;
-use crate::{Error, text};
 
 pub(super) const PROPERTIES: [&str; 3] = ["speed", "density", "quality"];
 const INTERPOLATIONS: [(&str, Interpolation); 3] = [
@@ -63,7 +64,7 @@ impl Reader {
             return node.items().iter().map(Node::point).collect();
         }
         let file = self.input(node)?;
-        let table = Table::new(&file, &text::read_text(&file, text::LARGEST_FILE)?)?;
+        let table = Table::new(&file, &self.text(&file)?)?;
         let pair = |row: &crate::table::Row| match row.fields.len() {
             2 => Ok([table.number(row, 0)?, table.number(row, 1)?]),
             count => Err(table.fault(
@@ -120,6 +121,13 @@ impl Reader {
             node.read("interpolation", |name| name.choice(&INTERPOLATIONS))?.unwrap_or_default();
         let (contents, unit) = (array.describe(), unit(node, name)?);
         array.values.iter_mut().for_each(|value| *value *= unit);
+        array
+            .values
+            .iter()
+            .chain(&origin)
+            .chain(&spacing)
+            .for_each(|value| self.contents.write_u64(value.to_bits()));
+        array.counts.hash(&mut self.contents);
         self.grids.push(format!("The {name} grid has {contents}"));
         Grid::new(array.values, array.counts, origin, spacing, interpolation)
             .map_err(|error| Error::input(&file, None, format!("{error} (it has {contents})")))

@@ -4,22 +4,22 @@ mod geometry;
 mod medium;
 mod node;
 mod receivers;
+mod settings;
 mod sources;
 
 use std::collections::HashMap;
 use std::f64::consts::TAU;
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use helm_mesh::Rectangle;
 use helm_problem::{Convention, Equation, Function, Problem};
 use helm_solver::Options;
-use toml::Spanned;
-use toml::de::{DeTable, DeValue};
 
 use crate::formula::Definitions;
 use crate::{Array, Error, Formula, text};
 use node::Node;
+use settings::{check_unit, domain, frequencies, solver};
 
 /// The version of the problem file and of `report.json` that this release writes.
 pub(crate) const FORMAT_VERSION: u32 = 1;
@@ -27,10 +27,6 @@ pub(crate) const FORMAT_VERSION: u32 = 1;
 const LARGEST_FILE: u64 = 16 << 20;
 /// The most points in a grid of `field.npy`, and the most receivers.
 pub(crate) const MOST_POINTS: usize = 100_000_000;
-
-/// A speed grid without a unit is taken for a slip if its fastest speed is under the first number,
-/// and it makes the domain more wavelengths across than the second.
-const KILOMETRE_SLIP: [f64; 2] = [20.0, 5000.0];
 
 /// A frequency, which keeps the digits that the user gave it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -100,6 +96,8 @@ pub(crate) struct Origin {
     pub inputs: Vec<PathBuf>,
     /// A sentence on each grid.
     grids: Vec<String>,
+    /// A hash of its text and of the values in its grids.
+    contents: u64,
     /// The lines of its top-level keys.
     lines: Vec<(String, Option<usize>)>,
     /// Whether the second coordinate was called `z`.
@@ -116,6 +114,7 @@ struct Reader {
     /// Arrays that stand in for files.
     arrays: HashMap<String, Array>,
     grids: Vec<String>,
+    contents: DefaultHasher,
 }
 
 impl Reader {
@@ -142,6 +141,10 @@ impl Reader {
         self.inputs.push(path.clone());
         Ok(path)
     }
+
+    fn text(&mut self, file: &Path) -> Result<String, Error> {
+        text::read_text(file, text::LARGEST_FILE).inspect(|text| text.hash(&mut self.contents))
+    }
 }
 
 impl Job {
@@ -161,15 +164,11 @@ impl Job {
         file: &Path,
         arrays: HashMap<String, Array>,
     ) -> Result<Self, Error> {
-        let document = DeTable::parse(text).map_err(|error| {
-            let line = error.span().map(|span| node::line_at(text, span.start));
-            let advice =
-                "TOML needs straight quotes around text and formulas, and a point in decimals";
-            Error::input(file, line, format!("{}; {advice}", error.message().trim_end()))
-        })?;
-        let document = Spanned::new(document.span(), DeValue::Table(document.into_inner()));
+        let document = node::document(text, file)?;
         let root = Node::root(file, text, &document);
-        let job = Self::from_root(&root, file, Reader { arrays, ..Reader::default() })?;
+        let mut reader = Reader { arrays, ..Reader::default() };
+        text.hash(&mut reader.contents);
+        let job = Self::from_root(&root, file, reader)?;
         // Faults that the frequency brings out are found now, not hours into a sweep.
         let lowest =
             job.frequencies.iter().map(|frequency| frequency.omega()).fold(f64::MAX, f64::min);
@@ -263,11 +262,31 @@ impl Job {
             file: file.into(),
             inputs: reader.inputs,
             grids: reader.grids,
+            contents: reader.contents.finish(),
             lines,
             says_z,
             says_omega: root.get("omega").is_some(),
         };
         Ok(Self { problem, frequencies, options, output, origin })
+    }
+
+    /// Reads TOML that has only the key `source`, as further shots of this problem.
+    pub fn parse_shots(&self, text: &str) -> Result<Vec<helm_problem::Shot>, Error> {
+        let document = node::document(text, &self.origin.file)?;
+        let root = Node::root(&self.origin.file, text, &document);
+        root.only(&["source"])?;
+        Reader::default().shots(&root.require("source", "{ point = [0, 0] }")?, &self.problem)
+    }
+
+    /// Differs between jobs whose results may differ: by their files, their settings or the release.
+    pub(crate) fn fingerprint(&self) -> String {
+        let (mut hasher, Options { method, tolerance, learner, receivers, .. }) =
+            (DefaultHasher::new(), &self.options);
+        let settings = (method, tolerance, learner, &self.output, &self.frequencies);
+        (env!("CARGO_PKG_VERSION"), self.origin.contents, format!("{settings:?}"))
+            .hash(&mut hasher);
+        receivers.iter().flatten().for_each(|x| hasher.write_u64(x.to_bits()));
+        format!("{:016x}", hasher.finish())
     }
 
     /// A sentence on each grid that was read, with its shape and its range.
@@ -305,71 +324,5 @@ impl Job {
         };
         let line = self.origin.lines.iter().find(|entry| entry.0 == key).and_then(|entry| entry.1);
         Error::input(&self.origin.file, line, error)
-    }
-}
-
-fn check_unit(root: &Node, equation: &Equation) -> Result<(), Error> {
-    let speed = root.get("medium").and_then(|medium| medium.get("speed"));
-    let (fastest, across) =
-        (equation.omega() / equation.wave_number_quantile(0.0), equation.wavelengths_across());
-    match speed.filter(|speed| speed.get("file").is_some() && speed.get("unit").is_none()) {
-        Some(speed) if fastest < KILOMETRE_SLIP[0] && across > KILOMETRE_SLIP[1] => Err(speed.fault(format!(
-            "with speeds up to {fastest:.1}, the domain is {across:.0} wavelengths across; they look like km/s, so add unit = \"km/s\", or unit = \"m/s\" to take them as they are"
-        ))),
-        _ => Ok(()),
-    }
-}
-
-fn frequencies(root: &Node) -> Result<Vec<Frequency>, Error> {
-    let (key, node) = root.one_of(&["frequency", "omega"])?;
-    let make = if key == "omega" { Frequency::from_omega } else { Frequency::from_hertz };
-    if node.items().is_empty() {
-        return Err(node.expected("at least one frequency"));
-    }
-    node.items().iter().map(|item| item.positive().map(make)).collect()
-}
-
-/// An axis that is not given takes the extent of the speed grid.
-fn domain(root: &Node, extent: Option<Rectangle>) -> Result<Rectangle, Error> {
-    if let (None, Some(extent)) = (root.get("domain"), extent) {
-        return Ok(extent);
-    }
-    let node = root.require("domain", "{ x = [0, 1], y = [0, 1] }")?;
-    node.only(&["x", "y", "z", "mesh"])?;
-    let range = |axis: usize, keys: &[&'static str]| match (node.at_most_one(keys)?, extent) {
-        (None, Some(extent)) => Ok([extent.min[axis], extent.max[axis]]),
-        _ => node.one_of(keys)?.1.point(),
-    };
-    Rectangle::new(range(0, &["x"])?, range(1, &["y", "z"])?).map_err(|error| node.fault(error))
-}
-
-fn solver(node: &Node) -> Result<Options, Error> {
-    fn named<T: std::str::FromStr<Err = helm_solver::Error>>(node: &Node) -> Result<T, Error> {
-        node.text()?.trim().to_lowercase().parse().map_err(|error| node.fault(error))
-    }
-    node.only(&["method", "tolerance", "learner"])?;
-    let mut options = Options::default();
-    options.method = node.read("method", named)?.unwrap_or_default();
-    options.learner = node.read("learner", named)?.unwrap_or_default();
-    let tolerance =
-        |node: &Node| Options::check_tolerance(node.number()?).map_err(|error| node.fault(error));
-    options.tolerance = node.read("tolerance", tolerance)?.unwrap_or(options.tolerance);
-    Ok(options)
-}
-
-impl Output {
-    fn read(&mut self, node: &Node) -> Result<(), Error> {
-        node.only(&["grid", "y_down", "vtk", "transmission_loss"])?;
-        self.vtk = node.read("vtk", Node::flag)?.unwrap_or(false);
-        self.transmission_loss = node.read("transmission_loss", Node::flag)?.unwrap_or(false);
-        self.y_down = node.read("y_down", Node::flag)?.unwrap_or(self.y_down);
-        self.grid =
-            node.read("grid", |grid| match grid.pair(|count| count.count(MOST_POINTS))? {
-                [nx, ny] if nx.min(ny) >= 2 && nx.saturating_mul(ny) <= MOST_POINTS => Ok([nx, ny]),
-                _ => Err(grid.expected(&format!(
-                    "2 points or more each way, and at most {MOST_POINTS} in all"
-                ))),
-            })?;
-        Ok(())
     }
 }

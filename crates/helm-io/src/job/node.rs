@@ -213,3 +213,13 @@ impl<'a> Node<'a> {
         )))
     }
 }
+
+/// Parses TOML.
+pub(super) fn document<'a>(text: &'a str, file: &Path) -> Result<Spanned<DeValue<'a>>, Error> {
+    let table = toml::de::DeTable::parse(text).map_err(|error| {
+        let line = error.span().map(|span| line_at(text, span.start));
+        let advice = "TOML needs straight quotes around text and formulas, and a point in decimals";
+        Error::input(file, line, format!("{}; {advice}", error.message().trim_end()))
+    })?;
+    Ok(Spanned::new(table.span(), DeValue::Table(table.into_inner())))
+}

@@ -12,8 +12,8 @@ const LOCK: &str = "lock";
 
 pub(crate) struct Folder {
     path: PathBuf,
-    /// Held for as long as the run lasts.
-    _lock: File,
+    /// Held for as long as the run lasts, by the process that opened the folder.
+    lock: Option<File>,
     /// Whether this run made the folder.
     made: bool,
 }
@@ -49,7 +49,29 @@ impl Folder {
                 "another run is writing here; wait for it, or choose another output folder",
             ));
         }
-        Ok(Self { path: path.into(), _lock: lock, made })
+        Ok(Self { path: path.into(), lock: Some(lock), made })
+    }
+
+    /// Joins in a folder that another process of the same run has open.
+    pub fn join(path: &Path) -> Result<Self, Error> {
+        match path.join(STAGING).is_dir() {
+            true => Ok(Self { path: path.into(), lock: None, made: false }),
+            false => Err(Error::input(
+                path,
+                None,
+                "is not seen by every process; choose a folder that all of them share",
+            )),
+        }
+    }
+
+    /// What each staged file with the given extension holds.
+    pub fn contents(&self, extension: &str) -> Vec<String> {
+        let paths =
+            fs::read_dir(self.staged("")).into_iter().flatten().flatten().map(|entry| entry.path());
+        paths
+            .filter(|path| path.extension().is_some_and(|own| own == extension))
+            .filter_map(|path| fs::read_to_string(path).ok())
+            .collect()
     }
 
     /// Where a file is until it is published.
@@ -104,6 +126,9 @@ impl Folder {
 impl Drop for Folder {
     /// Leaves no trace but finished work. `remove_dir` refuses a folder that holds anything.
     fn drop(&mut self) {
+        if self.lock.is_none() {
+            return;
+        }
         let _ = fs::remove_file(self.staged(LOCK));
         let _ = fs::remove_dir(self.staged(""));
         if self.made {

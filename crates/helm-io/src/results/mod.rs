@@ -3,19 +3,18 @@
 //! Each frequency is staged as it finishes, so that only one solution is in memory at a time.
 
 mod folder;
+mod gather;
 mod rays;
 mod report;
 mod vtk;
 
-use std::fs::File;
-use std::io::{BufReader, Read, Write};
+use std::io::Write;
 use std::path::Path;
 use std::time::Instant;
 
 use helm_mesh::{Point, Rectangle, linspace};
 use helm_problem::{Equation, Green};
 use helm_solver::Solution;
-use npyz::WriterBuilder;
 use num_complex::Complex64;
 
 use folder::Folder;
@@ -29,7 +28,11 @@ const RECEIVERS: &str = "receivers.csv";
 const FIELD: &str = "field.npy";
 const VTK: &str = "field.vti";
 const PICTURE: &str = "field.png";
+const FIRST_PICTURE: &str = "0.png";
 const REPORT: &str = "report.json";
+const FILES: [&str; 5] = [RECEIVERS, FIELD, PICTURE, VTK, REPORT];
+/// The extension of the last file that a frequency stages. It holds the job's fingerprint.
+const DONE: &str = "done";
 /// The default grid of `field.npy` has this many points per shortest wavelength, …
 const POINTS_PER_WAVELENGTH: f64 = 6.0;
 /// … but at least this many along the longer side, and at most this many in all.
@@ -48,6 +51,7 @@ pub struct Results<'a> {
     folder: Folder,
     layout: Option<Layout>,
     started: Instant,
+    fingerprint: String,
 }
 
 fn shot_names(job: &Job) -> Vec<String> {
@@ -145,6 +149,33 @@ fn write_values(file: &mut impl Write, values: &[Complex64]) -> std::io::Result<
 impl<'a> Results<'a> {
     /// Makes the folder if need be, and checks that the results can be written there.
     pub fn create(job: &'a Job, folder: &Path) -> Result<Self, Error> {
+        let results = Self::new(job, || Folder::open(folder, &FILES, job))?;
+        results.folder.clear()?;
+        Ok(results)
+    }
+
+    /// [`Results::create`], but keeps the frequencies that an unfinished run of the same job added.
+    pub fn resume(job: &'a Job, folder: &Path) -> Result<Self, Error> {
+        let results = Self::new(job, || Folder::open(folder, &FILES, job))?;
+        if results.folder.contents(DONE).iter().any(|kept| *kept != results.fingerprint) {
+            let message = "holds an unfinished run, but the problem, its files, the flags or the release have changed since; undo that, or start afresh without resuming";
+            return Err(Error::input(folder, None, message));
+        }
+        Ok(results)
+    }
+
+    /// For adding to the results that another process has created, and will finish.
+    pub fn join(job: &'a Job, folder: &Path) -> Result<Self, Error> {
+        Self::new(job, || Folder::join(folder))
+    }
+
+    /// Whether the job's frequency number `index` has been added.
+    pub fn has(&self, index: usize) -> bool {
+        std::fs::read_to_string(self.folder.staged(&format!("{index}.{DONE}")))
+            .is_ok_and(|kept| kept == self.fingerprint)
+    }
+
+    fn new(job: &'a Job, folder: impl FnOnce() -> Result<Folder, Error>) -> Result<Self, Error> {
         let started = Instant::now();
         let layout = job.output.field.then(|| layout(job)).transpose()?;
         let points = layout.as_ref().map_or(0, |layout| layout.x.count * layout.y.count);
@@ -158,9 +189,7 @@ impl<'a> Results<'a> {
             );
             return Err(Error::input(&job.origin.file, None, message));
         }
-        let folder = Folder::open(folder, &[RECEIVERS, FIELD, PICTURE, VTK, REPORT], job)?;
-        folder.clear()?;
-        Ok(Self { job, folder, layout, started })
+        Ok(Self { job, folder: folder()?, layout, started, fingerprint: job.fingerprint() })
     }
 
     /// Stages the solution at the job's frequency number `index`, counted from 0.
@@ -200,17 +229,31 @@ impl<'a> Results<'a> {
                 Ok(())
             })?;
             if index == 0 {
-                self.folder
-                    .stage(PICTURE, |file| picture::field(job, frequency, solution)?.write(file))?;
+                self.folder.stage(FIRST_PICTURE, |file| {
+                    picture::field(job, frequency, solution)?.write(file)
+                })?;
             }
         }
         let entry = Entry::new(frequency, solution, started.elapsed().as_secs_f64(), notes);
-        self.folder.stage(&format!("{index}.json"), |file| Ok(serde_json::to_writer(file, &entry)?))
+        self.folder
+            .stage(&format!("{index}.json"), |file| Ok(serde_json::to_writer(file, &entry)?))?;
+        self.folder.stage(&format!("{index}.{DONE}"), |file| {
+            Ok(file.write_all(self.fingerprint.as_bytes())?)
+        })
     }
 
     /// Publishes the results, once every frequency has been added.
     pub fn finish(self) -> Result<Report, Error> {
         let entry = |index: usize| {
+            if !self.has(index) {
+                return Err(Error::input(
+                    &self.job.origin.file,
+                    None,
+                    format!(
+                        "frequency number {index} was not solved for this problem; solve again"
+                    ),
+                ));
+            }
             let path = self.folder.staged(&format!("{index}.json"));
             serde_json::from_slice(&std::fs::read(&path).map_err(Error::writing(&path))?)
                 .map_err(Error::writing(&path))
@@ -221,6 +264,9 @@ impl<'a> Results<'a> {
         self.folder.stage(RECEIVERS, |file| self.write_receivers(file))?;
         if let Some(layout) = &self.layout {
             self.folder.stage(FIELD, |file| self.write_field(layout, file))?;
+            self.folder.stage(PICTURE, |file| {
+                Ok(file.write_all(&std::fs::read(self.folder.staged(FIRST_PICTURE))?)?)
+            })?;
             files.extend([FIELD.into(), PICTURE.into()]);
             if self.job.output.vtk {
                 self.folder.stage(VTK, |file| self.write_vtk(layout, file))?;
@@ -260,79 +306,5 @@ impl<'a> Results<'a> {
             .into_iter()
             .filter(|name| listed(name) && !files.iter().any(|file| file == name))
             .collect()
-    }
-
-    fn write_receivers(&self, file: &mut impl Write) -> Result<(), Failure> {
-        let mut table = csv::Writer::from_writer(file);
-        let with_loss = self.job.output.transmission_loss;
-        table.write_record(
-            ["frequency", "shot", "x", "y", "re", "im", "omega"]
-                .into_iter()
-                .chain(with_loss.then_some("tl_db")),
-        )?;
-        for (index, frequency) in self.job.frequencies.iter().enumerate() {
-            let mut values =
-                BufReader::new(File::open(self.folder.staged(&format!("{index}.receivers")))?);
-            let mut next = || {
-                let mut bytes = [0; 8];
-                values.read_exact(&mut bytes).map(|()| f64::from_le_bytes(bytes))
-            };
-            let equation = with_loss
-                .then(|| Equation::new(&self.job.problem, frequency.omega()))
-                .transpose()?;
-            for (shot, name) in shot_names(self.job).into_iter().map(as_text).enumerate() {
-                let reference = equation
-                    .as_ref()
-                    .map(|equation| reference_level(equation, shot))
-                    .transpose()?;
-                for [x, y] in &self.job.options.receivers {
-                    let (re, im) = (next()?, next()?);
-                    let row = (frequency.hertz(), &name, x, y, re, im, frequency.omega());
-                    match reference {
-                        Some(reference) => {
-                            table.serialize((row, decibels(re.hypot(im), reference)))?
-                        }
-                        None => table.serialize(row)?,
-                    }
-                }
-            }
-        }
-        Ok(table.flush()?)
-    }
-
-    fn write_vtk(&self, layout: &Layout, file: &mut impl Write) -> Result<(), Failure> {
-        let name = |frequency: &crate::Frequency, shot: String| {
-            format!("u, {} Hz, shot {shot}", frequency.hertz())
-        };
-        let names: Vec<String> = self
-            .job
-            .frequencies
-            .iter()
-            .flat_map(|frequency| {
-                shot_names(self.job).into_iter().map(|shot| name(frequency, shot))
-            })
-            .collect();
-        // The values are what follows the header of `field.npy`.
-        let mut values = BufReader::new(File::open(self.folder.staged(FIELD))?);
-        npyz::NpyHeader::from_reader(&mut values)?;
-        vtk::write(
-            file,
-            layout,
-            if names.len() == 1 { vec!["u".into()] } else { names }.as_slice(),
-            values,
-        )
-    }
-
-    fn write_field(&self, layout: &Layout, file: &mut impl Write) -> Result<(), Failure> {
-        let dtype = npyz::DType::Plain("<c16".parse()?);
-        npyz::WriteOptions::new_header_only()
-            .dtype(dtype)
-            .shape(&layout.shape)
-            .writer(&mut *file)
-            .write_header_only()?;
-        for index in 0..self.job.frequencies.len() {
-            std::io::copy(&mut File::open(self.folder.staged(&format!("{index}.field")))?, file)?;
-        }
-        Ok(())
     }
 }

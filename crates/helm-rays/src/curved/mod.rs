@@ -49,6 +49,7 @@ pub struct Search<'a> {
 
 /// A wave on the window, at the probe's frequency.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct Found {
     /// The phase to second order. The eikonal equation was not imposed.
     pub carrier: Carrier,
@@ -60,6 +61,7 @@ pub struct Found {
 
 /// The outcome of a search.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Waves {
     /// The waves; none if the field is under the floor.
     pub found: Vec<Found>,

@@ -3,6 +3,7 @@
 mod interfaces;
 mod plan;
 mod refine;
+pub(crate) mod reuse;
 pub(crate) mod triangles;
 
 use helm_dg::continuous::{self, Partition};
@@ -67,6 +68,13 @@ pub(crate) fn solve(
     }
 }
 
+/// The budget of a round of refinement, while `held` bytes are in use elsewhere.
+fn budget(options: &Options, round: i32, held: u64) -> Budget {
+    let mut budget = Budget::new(FIRST_ACCURACY * options.tolerance.min(1e-2) * 0.4f64.powi(round));
+    (budget.memory, budget.reach) = (options.memory.saturating_sub(held), 1.3f64.powi(round));
+    budget
+}
+
 enum Verdict {
     GoOn,
     /// With the reason, if the tolerance is not met.
@@ -126,12 +134,13 @@ impl Run<'_> {
 
     /// Solves on a partition while `held` bytes are in use elsewhere.
     fn level(&self, partition: &Partition, round: i32, held: u64) -> Result<Level, Error> {
-        let mut budget =
-            Budget::new(FIRST_ACCURACY * self.options.tolerance.min(1e-2) * 0.4f64.powi(round));
-        (budget.memory, budget.reach) =
-            (self.options.memory.saturating_sub(held), 1.3f64.powi(round));
+        let budget = budget(self.options, round, held);
         let field = continuous::solve(self.equation, partition, &budget, self.progress)
             .map_err(|error| Error::explain(error, self.equation, self.options.memory))?;
+        self.judge(field)
+    }
+
+    fn judge(&self, field: continuous::Field) -> Result<Level, Error> {
         self.progress.stage("estimate");
         let norms = field.norms();
         if !norms.iter().all(|&norm| norm == 0.0 || (1e-140..1e140).contains(&norm)) {

@@ -1,0 +1,211 @@
+//! The extension module `helm2d._core`. The package in `python/helm2d` gives it its public face.
+#![cfg(feature = "python")]
+
+mod worker;
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+use helm_io::Array;
+use helm_solver::ray::{RayField, Steps};
+use helm_solver::{Complex64, Options, Point};
+use numpy::{PyArray1, PyReadonlyArray2};
+use pyo3::exceptions::{PyIndexError, PyMemoryError, PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::{IntoPyDict, PyDict};
+
+pyo3::create_exception!(
+    helm2d,
+    InputError,
+    PyValueError,
+    "A fault in a problem. The message has its cause and the remedy."
+);
+
+fn file_error(error: helm_io::Error) -> PyErr {
+    match error {
+        // Keywords have no file name, and their lines mean nothing to the user.
+        helm_io::Error::Input { file, message, .. } if file.as_os_str().is_empty() => {
+            InputError::new_err(message)
+        }
+        helm_io::Error::Input { .. } => InputError::new_err(error.to_string()),
+        _ => PyRuntimeError::new_err(error.to_string()),
+    }
+}
+
+fn solver_error(error: helm_solver::Error) -> PyErr {
+    match error {
+        helm_solver::Error::Memory { .. } => PyMemoryError::new_err(error.to_string()),
+        _ if error.is_input() => InputError::new_err(error.to_string()),
+        _ => PyRuntimeError::new_err(error.to_string()),
+    }
+}
+
+/// The values row by row, whatever their order in memory.
+fn values(array: &PyReadonlyArray2<f64>) -> Vec<f64> {
+    array.as_array().iter().copied().collect()
+}
+
+fn pairs(array: &PyReadonlyArray2<f64>) -> Vec<Point> {
+    values(array).as_chunks().0.to_vec()
+}
+
+#[pyclass(frozen)]
+struct Job(helm_io::Job);
+
+impl Job {
+    fn settings(&self, index: usize, memory: Option<u64>) -> PyResult<(f64, Options)> {
+        let frequency = self
+            .0
+            .frequencies
+            .get(index)
+            .ok_or_else(|| PyIndexError::new_err("there is no such frequency"))?;
+        let mut options = self.0.options.clone();
+        options.memory = memory.unwrap_or_else(helm_io::available_memory);
+        Ok((frequency.omega(), options))
+    }
+}
+
+#[pymethods]
+impl Job {
+    #[new]
+    fn new(
+        py: Python,
+        text: &str,
+        arrays: HashMap<String, PyReadonlyArray2<f64>>,
+    ) -> PyResult<Self> {
+        let array =
+            |array: &PyReadonlyArray2<f64>| Array::new(values(array), array.as_array().ncols());
+        let arrays = arrays.iter().map(|(name, own)| (name.clone(), array(own))).collect();
+        py.detach(|| helm_io::Job::parse_with(text, "".as_ref(), arrays))
+            .map(Self)
+            .map_err(file_error)
+    }
+
+    #[staticmethod]
+    fn read(py: Python, path: PathBuf) -> PyResult<Self> {
+        py.detach(|| helm_io::Job::read(&path)).map(Self).map_err(file_error)
+    }
+
+    fn frequencies(&self) -> Vec<f64> {
+        self.0.frequencies.iter().map(|frequency| frequency.hertz()).collect()
+    }
+
+    fn receivers(&self) -> Vec<Point> {
+        self.0.options.receivers.clone()
+    }
+
+    fn corners(&self) -> [Point; 2] {
+        [self.0.problem.domain.min, self.0.problem.domain.max]
+    }
+
+    fn solve(&self, py: Python, index: usize, memory: Option<u64>) -> PyResult<Solution> {
+        let (omega, options) = self.settings(index, memory)?;
+        worker::run(py, |progress| {
+            helm_solver::solve_with_progress(&self.0.problem, omega, &options, progress)
+                .map(Solution)
+                .map_err(solver_error)
+        })
+    }
+
+    fn factorise(&self, py: Python, index: usize, memory: Option<u64>) -> PyResult<Factors> {
+        let (omega, options) = self.settings(index, memory)?;
+        worker::run(py, |progress| {
+            helm_solver::Factorisation::new(&self.0.problem, omega, &options, progress)
+                .map(Factors)
+                .map_err(solver_error)
+        })
+    }
+
+    fn rays(
+        &self,
+        py: Python,
+        index: usize,
+        memory: Option<u64>,
+        shot: usize,
+        points: PyReadonlyArray2<f64>,
+    ) -> PyResult<Vec<Vec<Point>>> {
+        let ((omega, options), points, problem) =
+            (self.settings(index, memory)?, pairs(&points), &self.0.problem);
+        for &point in &points {
+            problem
+                .inside(point, || "the point".into())
+                .map_err(|error| solver_error(error.into()))?;
+        }
+        worker::run(py, |progress| {
+            let learned = Steps::new(problem, omega, &options, progress)
+                .and_then(|steps| steps.learn(shot))
+                .map_err(solver_error)?;
+            // A wave travels against the gradient of its phase.
+            let rays = |&point: &Point| {
+                learned.rays(point).into_iter().flatten().map(|[x, y]| [-x, -y]).collect()
+            };
+            Ok(points.iter().map(rays).collect())
+        })
+    }
+}
+
+#[pyclass(frozen)]
+struct Factors(helm_solver::Factorisation);
+
+#[pymethods]
+impl Factors {
+    fn solve(&self, py: Python, job: &Job, text: &str) -> PyResult<Solution> {
+        let shots = job.0.parse_shots(text).map_err(file_error)?;
+        worker::run(py, |progress| {
+            self.0.solve(&shots, progress).map(Solution).map_err(solver_error)
+        })
+    }
+}
+
+#[pyclass(frozen)]
+struct Solution(helm_solver::Solution);
+
+#[pymethods]
+impl Solution {
+    /// Every shot at the points, one shot after the other.
+    fn sample<'py>(
+        &self,
+        py: Python<'py>,
+        points: PyReadonlyArray2<f64>,
+    ) -> PyResult<Bound<'py, PyArray1<Complex64>>> {
+        let points = pairs(&points);
+        let values = worker::run(py, |progress| {
+            let mut values = Vec::new();
+            for shot in 0..self.0.problem().shots.len() {
+                for some in points.chunks(1 << 16) {
+                    progress.advance(0.0);
+                    values.extend(self.0.sample(shot, some).map_err(solver_error)?);
+                }
+            }
+            Ok(values)
+        })?;
+        Ok(PyArray1::from_vec(py, values))
+    }
+
+    fn report<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let (solution, report) = (&self.0, PyDict::new(py));
+        let shots: Vec<&str> =
+            solution.problem().shots.iter().map(|shot| shot.name.as_str()).collect();
+        report.set_item("omega", solution.omega())?;
+        report.set_item("method", solution.method().name())?;
+        report.set_item("reason", solution.reason())?;
+        report.set_item("unknowns", solution.unknowns())?;
+        report.set_item("estimated_error", solution.estimated_error())?;
+        report.set_item("error", solution.error())?;
+        report.set_item("tolerance_met", solution.meets_tolerance())?;
+        report.set_item("convention", solution.problem().convention.name())?;
+        report.set_item("shots", shots)?;
+        report.set_item("notes", solution.notes())?;
+        report.set_item("stages", solution.stages().iter().copied().into_py_dict(py)?)?;
+        Ok(report)
+    }
+}
+
+#[pymodule]
+fn _core(module: &Bound<PyModule>) -> PyResult<()> {
+    module.add("InputError", module.py().get_type::<InputError>())?;
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<Job>()?;
+    module.add_class::<Factors>()?;
+    module.add_class::<Solution>()
+}
