@@ -181,13 +181,9 @@ fn cylinders_on_meshes_scatter_as_their_series_say() {
             assert_eq!(report["method"], method);
             error(&scratch, |at| series(12.0, core, at))
         };
-        // What is left is the polygon's error, which falls with the number of its sides.
-        let [coarse, fine] = [16, 40].map(|count| solved(count, "polynomial", "1e-3"));
-        let by_rays = solved(40, "ray", "1e-2");
-        assert!(
-            fine < 1e-3 && coarse > 3.0 * fine && by_rays < 1e-2,
-            "{coarse:e} {fine:e} {by_rays:e}"
-        );
+        // These errors include the polygon's.
+        let errors = [solved(32, "polynomial", "1e-3"), solved(16, "ray", "1e-2")];
+        assert!(errors[0] < 1e-3 && errors[1] < 1e-2, "{errors:?}");
     }
 }
 

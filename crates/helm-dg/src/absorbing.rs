@@ -107,7 +107,7 @@ type Crossings = [Option<(Complex64, usize)>; 2];
 
 /// A mesh with layers outside its open sides. The cells that were given come first.
 #[derive(Clone, Debug)]
-pub struct Surrounded {
+pub(crate) struct Surrounded {
     mesh: Mesh,
     /// For each added cell: the given cell that it extends, and the layers that it lies in.
     added: Vec<(usize, Crossings)>,

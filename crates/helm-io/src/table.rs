@@ -67,10 +67,21 @@ fn split(line: &str, delimiter: Option<u8>) -> Vec<String> {
     fields
 }
 
+/// A spreadsheet's errors start with `#` too, but they are cells of a row that must not be dropped.
+fn is_comment(line: &str) -> bool {
+    const ERRORS: [&str; 9] = ["N/A", "DIV/0", "VALUE", "REF", "NAME", "NUM", "NULL", "NV", "WERT"];
+    let is_error = |rest: &str| {
+        ERRORS
+            .iter()
+            .filter_map(|name| rest.strip_prefix(name))
+            .any(|rest| rest.starts_with(['!', '?', ',', ';', '\t']))
+    };
+    line.trim_start().strip_prefix(['#', '%']).is_some_and(|rest| !is_error(rest))
+}
+
 impl<'a> Table<'a> {
     /// Splits text into rows. Empty rows and comments, which start with `#` or `%`, are left out.
     pub fn new(file: &'a Path, text: &str) -> Result<Self, Error> {
-        let is_comment = |line: &str| line.trim_start().starts_with(['#', '%']);
         // The last lines vote on the layout, so that neither a title nor one slip decides it.
         let is_data =
             |line: &&str| !is_comment(line) && line.contains(|c: char| c.is_ascii_digit());
@@ -85,7 +96,14 @@ impl<'a> Table<'a> {
         for (index, line) in text.lines().enumerate() {
             let row = Row {
                 line: index + 1,
-                fields: split(line.trim_start_matches([' ', '#', '%']), mark),
+                fields: split(
+                    if is_comment(line) {
+                        line.trim_start_matches([' ', '#', '%'])
+                    } else {
+                        line.trim_start_matches(' ')
+                    },
+                    mark,
+                ),
             };
             let numbers = row.fields.iter().filter(|field| parse(field, true).is_some()).count();
             // A row of data with a slip in it must not pass for a title.

@@ -104,6 +104,7 @@ fn faults_name_the_file_the_place_and_the_remedy() {
         added("[receivers]\nfile = 'data'", "x,y\n1,2\n3,40"),
         added("[receivers]\nfile = 'data'", "1,2,3"),
         added("[receivers]\nfile = 'data'", "1O,2\n3,4"),
+        added("[receivers]\nfile = 'data'", "x,y\n#DIV/0!,2\n3,4"),
         nodes("", b"1,2\n3").unwrap_err(),
         nodes("", b"1,2\n3,0").unwrap_err(),
         nodes("", b"1,500\t1,600\n1,700\t1,800").unwrap_err(),

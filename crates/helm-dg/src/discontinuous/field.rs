@@ -48,7 +48,7 @@ impl Field {
     }
 
     /// The field at points of one cell. It is not finite on a point source.
-    pub fn values_in(&self, cell: usize, points: &[Point]) -> Vec<Complex64> {
+    pub(crate) fn values_in(&self, cell: usize, points: &[Point]) -> Vec<Complex64> {
         let Local { space, particular } = &self.locals[cell];
         let mut values =
             space.evaluate(&self.coefficients[self.starts[cell]..self.starts[cell + 1]], points);

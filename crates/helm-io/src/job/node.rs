@@ -218,7 +218,13 @@ impl<'a> Node<'a> {
 pub(super) fn document<'a>(text: &'a str, file: &Path) -> Result<Spanned<DeValue<'a>>, Error> {
     let table = toml::de::DeTable::parse(text).map_err(|error| {
         let line = error.span().map(|span| line_at(text, span.start));
-        let advice = "TOML needs straight quotes around text and formulas, and a point in decimals";
+        let advice = match line
+            .and_then(|line| text.lines().nth(line - 1))
+            .is_some_and(|line| line.contains('\u{a0}'))
+        {
+            true => "the line has a no-break space, so type its spaces again",
+            false => "TOML needs straight quotes around text and formulas, and a point in decimals",
+        };
         Error::input(file, line, format!("{}; {advice}", error.message().trim_end()))
     })?;
     Ok(Spanned::new(table.span(), DeValue::Table(table.into_inner())))

@@ -13,8 +13,9 @@ use crate::{Error, Learner, Options, polynomial};
 const LEAST_PHASE: f64 = 20.0;
 /// Errors in the probe become errors in the angles some thirty times as large.
 const PROBE_TOLERANCE: f64 = 1e-7;
-/// Corners and kinks put that out of reach, and scatter more than rays describe anyway.
-const ROUGH_PROBE_TOLERANCE: f64 = 3e-4;
+/// Corners and kinks put that out of reach, and scatter more than rays describe anyway. There a
+/// probe gets this share of the tolerance.
+const ROUGH_SHARE: f64 = 0.3;
 /// The probe frequency doubles, at most this often, while rays are crowded or missing.
 const DOUBLINGS: usize = 2;
 /// The share of the windows that may be so before it does.
@@ -113,7 +114,11 @@ fn joint_fit(
     progress: &dyn Progress,
 ) -> Result<JointFit, Error> {
     let omegas = [probe_omega, SECOND_FREQUENCY * probe_omega];
-    let tolerance = if is_rough(equation) { ROUGH_PROBE_TOLERANCE } else { PROBE_TOLERANCE };
+    let tolerance = if is_rough(equation) {
+        (ROUGH_SHARE * options.tolerance).clamp(1e-5, 3e-3)
+    } else {
+        PROBE_TOLERANCE
+    };
     let solve = |omega| {
         let probe = polynomial::solve(
             &equation.probe(shot, omega)?,
