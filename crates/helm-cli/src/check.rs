@@ -22,10 +22,7 @@ pub fn run(arguments: &Common) -> Result<Outcome, Error> {
             job.frequencies.len(),
             job.options.receivers.len()
         ));
-        say(&format!(
-            "At the highest frequency it is {:.1} wavelengths across",
-            forecast.wavelengths
-        ));
+        say(&format!("Its longer side is {:.1} of the shortest wavelengths", forecast.wavelengths));
         say(&format!("Method {}, because {}", forecast.method.name(), forecast.reason));
         say(&format!("Expected memory: about {needed:.2} GB, of {limit:.1} GB"));
         say(&format!("Wrote {}", picture.display()));

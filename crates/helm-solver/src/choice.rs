@@ -66,7 +66,9 @@ fn plan(equation: &Equation, options: &Options) -> Result<(Forecast, Option<Surv
             }
             Ok(survey) => (
                 Method::WideRay,
-                format!("the medium is smooth, and the domain is {across:.0} wavelengths across"),
+                format!(
+                    "the medium is smooth, and the domain averages {across:.0} wavelengths across"
+                ),
                 Some(survey),
             ),
         },
@@ -151,7 +153,7 @@ fn against_rays(
     } else if walls == [2, 2] {
         Some("rays never leave a closed domain".into())
     } else if across < WIDE_FROM || (polynomials_fit && across < WIDE_FROM * rays.sqrt()) {
-        Some(format!("the domain is only {across:.0} wavelengths across"))
+        Some(format!("the domain averages only {across:.0} wavelengths across"))
     } else if !polynomials_fit {
         None
     } else if walls.contains(&2) {
