@@ -1,6 +1,7 @@
 //! Gmsh meshes in the ASCII formats 2.2 and 4.1.
 
 use std::collections::HashMap;
+use std::hash::{Hash, Hasher};
 use std::path::Path;
 
 use helm_mesh::{Mesh, Point, Rectangle};
@@ -181,10 +182,12 @@ impl Content {
     }
 }
 
-pub(crate) fn read(file: &Path) -> Result<Named, Error> {
+/// Reads the mesh, and adds its text to the hash of a job's `contents`.
+pub(crate) fn read(file: &Path, contents: &mut impl Hasher) -> Result<Named, Error> {
     let fault = |message: &str| Error::input(file, None, message);
     let text = text::decode(&text::read(file, text::LARGEST_FILE)?)
         .ok_or_else(|| fault("is binary; export the mesh as ASCII, in format 2.2 or 4.1"))?;
+    text.hash(contents);
     let section = |name| Words::section(file, &text, name);
     let required = |name| {
         section(name).ok_or_else(|| {

@@ -16,10 +16,7 @@ fn distinct<'a>(names: impl Iterator<Item = &'a String>) -> Vec<&'a str> {
 
 impl Reader {
     pub(super) fn meshed_problem(&mut self, root: &Node, file: &Node) -> Result<Problem, Error> {
-        let file = self.input(file)?;
-        let named = gmsh::read(&file)?;
-        // The text counts towards the fingerprint.
-        self.text(&file)?;
+        let named = gmsh::read(&self.input(file)?, &mut self.contents)?;
         let medium = root.require("medium", "{ speed = 1500 }")?;
         medium.only(&[&PROPERTIES[..], &distinct(named.cells.iter().flatten())].concat())?;
         // Each table of a region in turn, and last the medium's own keys, for all other cells.

@@ -8,9 +8,9 @@ use helm_problem::{Grid, Interpolation, Medium, Property};
 
 use super::node::Node;
 use super::{MOST_POINTS, Reader};
-use crate::Error;
 use crate::array::{self, ByteOrder, Hints};
 use crate::table::Table;
+use crate::{Error, text};
 
 pub(super) const PROPERTIES: [&str; 3] = ["speed", "density", "quality"];
 const INTERPOLATIONS: [(&str, Interpolation); 3] = [
@@ -64,7 +64,9 @@ impl Reader {
             return node.items().iter().map(Node::point).collect();
         }
         let file = self.input(node)?;
-        let table = Table::new(&file, &self.text(&file)?)?;
+        let text = text::read_text(&file, text::LARGEST_FILE)?;
+        text.hash(&mut self.contents);
+        let table = Table::new(&file, &text)?;
         let pair = |row: &crate::table::Row| match row.fields.len() {
             2 => Ok([table.number(row, 0)?, table.number(row, 1)?]),
             count => Err(table.fault(

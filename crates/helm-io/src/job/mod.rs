@@ -141,10 +141,6 @@ impl Reader {
         self.inputs.push(path.clone());
         Ok(path)
     }
-
-    fn text(&mut self, file: &Path) -> Result<String, Error> {
-        text::read_text(file, text::LARGEST_FILE).inspect(|text| text.hash(&mut self.contents))
-    }
 }
 
 impl Job {
