@@ -34,6 +34,8 @@ pub(crate) struct Node {
     pub border: usize,
     /// The pivots of the whole subtree.
     pub subtree_pivots: usize,
+    /// The pivot blocks of the low and of the high child's subtree.
+    blocks_below: [usize; 2],
     /// Where the border lies in the parent's front.
     pub runs: Vec<Run>,
 }
@@ -145,15 +147,17 @@ fn dissect(
         size += pattern.width(pattern.blocks(element));
         size <= LEAF_SIZE
     });
-    let (parts, mut touched, below) = if small || elements.len() == 1 {
+    let (parts, mut touched, below, blocks_below) = if small || elements.len() == 1 {
         let blocks = elements.iter().flat_map(|&element| pattern.blocks(element));
-        (Parts::Elements(elements.to_vec()), blocks.map(|&block| (block, 1)).collect(), 0)
+        (Parts::Elements(elements.to_vec()), blocks.map(|&block| (block, 1)).collect(), 0, [0; 2])
     } else {
         let (low, high) = halve(&pattern.positions, elements);
         let (low, high) =
             rayon::join(|| dissect(pattern, uses, low), || dissect(pattern, uses, high));
         let below = low.0.subtree_pivots + high.0.subtree_pivots;
-        (Parts::Children(Box::new([low.0, high.0])), [low.1, high.1].concat(), below)
+        let blocks = [&low.0, &high.0]
+            .map(|child| child.blocks_below.iter().sum::<usize>() + child.pivot_blocks);
+        (Parts::Children(Box::new([low.0, high.0])), [low.1, high.1].concat(), below, blocks)
     };
     touched.sort();
     let (done, open): (Vec<_>, Vec<_>) = touched
@@ -172,6 +176,7 @@ fn dissect(
             pivots,
             border,
             subtree_pivots,
+            blocks_below,
             runs: Vec::new(),
         },
         open,
@@ -207,6 +212,23 @@ impl Node {
             children.iter().for_each(|child| child.visit(action));
         }
         action(self);
+    }
+
+    /// The sizes of the pivot blocks.
+    pub fn pivot_sizes(&self, pattern: &Pattern) -> impl Iterator<Item = usize> {
+        self.blocks[..self.pivot_blocks].iter().map(|&block| pattern.unknowns(block).len())
+    }
+
+    /// Cuts a list of the subtree's pivot blocks into the low child's, the high child's and its own.
+    pub fn split<'a, T>(&self, blocks: &'a [T]) -> [&'a [T]; 3] {
+        let [low, high] = self.blocks_below;
+        [&blocks[..low], &blocks[low..low + high], &blocks[low + high..]]
+    }
+
+    pub fn split_mut<'a, T>(&self, blocks: &'a mut [T]) -> [&'a mut [T]; 3] {
+        let (low, rest) = blocks.split_at_mut(self.blocks_below[0]);
+        let (high, own) = rest.split_at_mut(self.blocks_below[1]);
+        [low, high, own]
     }
 
     /// A measure of the time that eliminating this front takes.

@@ -1,19 +1,17 @@
 //! Factors, and solves whose residual is checked.
 
-use faer::{MatMut, MatRef, Par};
 use num_complex::{Complex32, Complex64};
-use rayon::prelude::*;
 
-use crate::front::{Elimination, Factor, Scalar, subtract_product};
-
-use crate::{Dissection, Error, Precision};
+use crate::front::{Elimination, Factor};
+use crate::residual::Residual;
+use crate::substitution::Substitution;
+use crate::vectors::SMALLEST;
+use crate::{Dissection, Error, Pattern, Precision, Vectors};
 
 /// When refinement stalls short of its target, a relative residual up to this is still a solution.
 const STALLED_RESIDUAL: f64 = 1e-6;
-/// Elements multiplied in parallel before their products are added up; it bounds the work space.
-const ELEMENTS_PER_BATCH: usize = 64;
-/// Right-hand sides solved together: enough for matrix products, and few enough to reuse memory.
-const COLUMNS_PER_BATCH: usize = 25;
+/// Refinement ignores parts of the residual that together make up this share of its target.
+const NEGLIGIBLE: f64 = 0.01;
 
 enum Factors {
     Single(Factor<Complex32>),
@@ -25,16 +23,10 @@ pub struct Factorisation {
     dissection: Dissection,
     elements: Vec<Vec<Complex64>>,
     factors: Factors,
-    /// The unknowns in the order of elimination.
-    order: Vec<usize>,
 }
 
 fn check_size(what: &'static str, found: usize, expected: usize) -> Result<(), Error> {
     if found == expected { Ok(()) } else { Err(Error::WrongSize { what, found, expected }) }
-}
-
-fn norm(values: &[Complex64]) -> f64 {
-    faer::ColRef::from_slice(values).norm_l2()
 }
 
 impl Factorisation {
@@ -63,12 +55,12 @@ impl Factorisation {
             Precision::Single => Factors::Single(elimination.run(root, 0).0),
             Precision::Double => Factors::Double(elimination.run(root, 0).0),
         };
-        Ok(Self {
-            order: pattern.expand(&dissection.order).collect(),
-            dissection,
-            elements,
-            factors,
-        })
+        Ok(Self { dissection, elements, factors })
+    }
+
+    /// The pattern of the matrix.
+    pub fn pattern(&self) -> &Pattern {
+        &self.dissection.pattern
     }
 
     /// Drops the factors, and gives back what they were made from.
@@ -81,106 +73,69 @@ impl Factorisation {
     /// Each solution is refined until `‖b - Ax‖ ≤ target ‖b‖`, or until that residual stops
     /// falling. If it stops above both `target` and 1e-6, the solve fails.
     pub fn solve(&self, right: &[Complex64], target: f64) -> Result<Vec<Complex64>, Error> {
-        let size = self.dissection.pattern.size();
-        if right.is_empty() {
-            return Ok(Vec::new());
-        }
-        check_size("the right-hand side", right.len(), size * right.len().div_ceil(size.max(1)))?;
-        let mut solution = vec![Complex64::ZERO; right.len()];
-        let batches = solution
-            .par_chunks_mut(size * COLUMNS_PER_BATCH)
-            .zip(right.par_chunks(size * COLUMNS_PER_BATCH));
-        batches.try_for_each(|(solution, right)| self.refine(right, target, solution))?;
-        Ok(solution)
+        let (pattern, size) = (self.pattern(), self.pattern().size());
+        let count = right.len().div_ceil(size.max(1));
+        check_size("the right-hand side", right.len(), size * count)?;
+        Ok(self.solve_vectors(&Vectors::from_columns(pattern, right, count), target)?.to_columns())
     }
 
-    fn refine(
-        &self,
-        right: &[Complex64],
-        target: f64,
-        solution: &mut [Complex64],
-    ) -> Result<(), Error> {
-        let size = self.dissection.pattern.size();
-        let (mut residual, mut previous) = (right.to_vec(), f64::INFINITY);
+    /// [`Factorisation::solve`] for right-hand sides that are many, or mostly zero.
+    pub fn solve_vectors(&self, right: &Vectors, target: f64) -> Result<Vectors, Error> {
+        let Self { dissection, elements, .. } = self;
+        let mut result = Vectors::zeros(self.pattern(), right.count);
+        check_size("the list of blocks", right.sizes.len(), result.sizes.len())?;
+        for (&found, &expected) in right.sizes.iter().zip(&result.sizes) {
+            check_size("a block", found, expected)?;
+        }
+        if right.count == 0 {
+            return Ok(result);
+        }
+        let norms: Vec<f64> = right.norms().into_iter().map(|norm| norm.max(SMALLEST)).collect();
+        let weights: Vec<f64> = norms.iter().map(|norm| norm.recip()).collect();
+        let right: Vec<_> = dissection.order.iter().map(|&block| right.block(block)).collect();
+        let negligible = (NEGLIGIBLE * target).powi(2) / right.len() as f64;
+
+        let (mut solution, mut previous) = (vec![Vec::new(); right.len()], f64::INFINITY);
+        self.correct(&right, &norms, &mut solution);
         loop {
-            match &self.factors {
-                Factors::Single(factor) => self.correct(factor, &residual, solution),
-                Factors::Double(factor) => self.correct(factor, &residual, solution),
+            let (residual, ratios) = Residual {
+                dissection,
+                elements,
+                solution: &solution,
+                weights: &weights,
+                negligible,
             }
-            residual.copy_from_slice(right);
-            self.subtract_image(solution, &mut residual);
-            let worst = (residual.chunks(size).zip(right.chunks(size)))
-                .map(|(residual, right)| norm(residual) / norm(right).max(f64::MIN_POSITIVE))
-                .map(|ratio| if ratio.is_nan() { f64::INFINITY } else { ratio })
+            .of(&right);
+            let worst = (ratios.iter())
+                .map(|&ratio| if ratio.is_nan() { f64::INFINITY } else { ratio })
                 .fold(0.0, f64::max);
             let stalled = worst >= 0.5 * previous;
             if worst <= target || (stalled && worst <= STALLED_RESIDUAL) {
-                return Ok(());
+                break;
             }
             if stalled {
                 return Err(Error::Residual(worst));
             }
             previous = worst;
+            let scale = |(norm, ratio): (&f64, f64)| (norm * ratio.max(1e-20)).max(SMALLEST);
+            let scales: Vec<f64> = norms.iter().zip(ratios).map(scale).collect();
+            let residual: Vec<_> = residual.iter().map(Vec::as_slice).collect();
+            self.correct(&residual, &scales, &mut solution);
         }
+        for (&block, values) in dissection.order.iter().zip(solution) {
+            result.blocks[block] = values;
+        }
+        Ok(result)
     }
 
-    /// Adds the factors' answer to `residual` to the solution.
-    fn correct<T: Scalar>(
-        &self,
-        factor: &Factor<T>,
-        residual: &[Complex64],
-        solution: &mut [Complex64],
-    ) {
+    /// Adds the factors' answer to `residual`, whose norms are about `scales`, to the solution.
+    fn correct(&self, residual: &[&[Complex64]], scales: &[f64], solution: &mut [Vec<Complex64>]) {
         let Self { dissection, elements, .. } = self;
-        let (size, order) = (dissection.pattern.size(), &self.order);
-        // Unit columns stay within the range of single precision whatever the user's units.
-        let scales: Vec<f64> =
-            residual.chunks(size).map(|column| norm(column).max(1e-300)).collect();
-        let mut values = Vec::with_capacity(residual.len());
-        for (column, scale) in residual.chunks(size).zip(&scales) {
-            values.extend(order.iter().map(|&row| T::narrow(column[row] * scale.recip())));
-        }
-        Elimination { dissection, elements, kept_from: 0, finished: &|_| () }.substitute(
-            factor,
-            MatMut::from_column_major_slice_mut(&mut values, size, scales.len()),
-        );
-        for ((column, update), scale) in
-            solution.chunks_mut(size).zip(values.chunks(size)).zip(scales)
-        {
-            for (&row, value) in order.iter().zip(update) {
-                column[row] += value.widen() * scale;
-            }
-        }
-    }
-
-    /// `residual -= A solution`.
-    fn subtract_image(&self, solution: &[Complex64], residual: &mut [Complex64]) {
-        let pattern = &self.dissection.pattern;
-        let (size, columns) = (pattern.size(), solution.len() / pattern.size());
-        let product = |element: usize| {
-            let rows: Vec<usize> = pattern.expand(pattern.blocks(element)).collect();
-            let width = rows.len();
-            let mut local = Vec::with_capacity(width * columns);
-            for column in solution.chunks(size) {
-                local.extend(rows.iter().map(|&row| column[row]));
-            }
-            let mut image = vec![Complex64::ZERO; local.len()];
-            subtract_product(
-                MatMut::from_column_major_slice_mut(&mut image, width, columns),
-                MatRef::from_column_major_slice(&self.elements[element], width, width),
-                MatRef::from_column_major_slice(&local, width, columns),
-                Par::Seq,
-            );
-            (rows, image)
-        };
-        for start in (0..self.elements.len()).step_by(ELEMENTS_PER_BATCH) {
-            let batch = start..self.elements.len().min(start + ELEMENTS_PER_BATCH);
-            let images: Vec<_> = batch.into_par_iter().map(product).collect();
-            for (rows, image) in images.iter().filter(|product| !product.0.is_empty()) {
-                for (column, image) in residual.chunks_mut(size).zip(image.chunks(rows.len())) {
-                    rows.iter().zip(image).for_each(|(&row, value)| column[row] += value);
-                }
-            }
+        let elimination = Elimination { dissection, elements, kept_from: 0, finished: &|_| () };
+        let substitution = Substitution { elimination, scales };
+        match &self.factors {
+            Factors::Single(factor) => substitution.run(factor, residual, solution),
+            Factors::Double(factor) => substitution.run(factor, residual, solution),
         }
     }
 }

@@ -12,12 +12,16 @@
 mod dissection;
 mod factorisation;
 mod front;
+mod panel;
 mod pattern;
+mod residual;
 mod substitution;
+mod vectors;
 
 pub use dissection::Dissection;
 pub use factorisation::Factorisation;
 pub use pattern::Pattern;
+pub use vectors::Vectors;
 
 /// What the factorisation may assume about the matrix.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -67,9 +67,4 @@ impl Pattern {
     pub(crate) fn width(&self, blocks: &[usize]) -> usize {
         blocks.iter().map(|&block| self.unknowns(block).len()).sum()
     }
-
-    /// The unknowns of the blocks, in order.
-    pub(crate) fn expand<'a>(&'a self, blocks: &'a [usize]) -> impl Iterator<Item = usize> + 'a {
-        blocks.iter().flat_map(|&block| self.unknowns(block))
-    }
 }

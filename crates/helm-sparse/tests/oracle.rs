@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use faer::prelude::Solve;
 use faer::sparse::{SparseColMat, Triplet};
 use faer::{Mat, MatRef};
-use helm_sparse::{Dissection, Error, Factorisation, Pattern, Precision, Symmetry};
+use helm_sparse::{Dissection, Error, Factorisation, Pattern, Precision, Symmetry, Vectors};
 use num_complex::Complex64;
 
 fn random(rng: &mut fastrand::Rng) -> Complex64 {
@@ -77,6 +77,29 @@ fn agrees_with_faer() {
 }
 
 #[test]
+fn mostly_zero_right_hand_sides_agree_with_faer() {
+    for (symmetry, precision, limit) in [
+        (Symmetry::General, Precision::Double, 0),
+        (Symmetry::Symmetric, Precision::Single, u64::MAX),
+    ] {
+        let (pattern, elements, matrix) = grid(30, symmetry);
+        let (mut right, mut dense) = (Vectors::zeros(&pattern, 4), Mat::zeros(pattern.size(), 4));
+        // The last vector stays zero.
+        for (vector, block) in [0, 483, 960].into_iter().enumerate() {
+            right.block_mut(block)[vector] = Complex64::I;
+            dense[(pattern.unknowns(block).start, vector)] = Complex64::I;
+        }
+        let dissection = Dissection::new(pattern, symmetry, precision).unwrap().fit_within(limit);
+        let factors = Factorisation::new(dissection, elements, &|_| ()).unwrap();
+        let found = factors.solve_vectors(&right, 1e-13).unwrap();
+        let rows: Vec<_> = (0..31 * 31).flat_map(|block| found.block(block)).copied().collect();
+        let expected = matrix.sp_lu().unwrap().solve(&dense);
+        let error = MatRef::from_row_major_slice(&rows, dense.nrows(), 4) - &expected;
+        assert!(error.norm_l2() < 1e-9 * expected.norm_l2());
+    }
+}
+
+#[test]
 fn memory_grows_as_n_log_n() {
     let megabytes = [32, 64, 128].map(|side| {
         let dissection =
@@ -127,6 +150,9 @@ fn misuse_is_reported() {
         Pattern::new([1, 1]).push(&[0, 0], [0.0; 2]).unwrap_err(),
         Dissection::new(Pattern::new([1]), Symmetry::General, Precision::Double).unwrap_err(),
         factorise([1.0, 0.0, 0.0, 1.0]).solve(&[Complex64::ONE], 1e-10).unwrap_err(),
+        factorise([1.0, 0.0, 0.0, 1.0])
+            .solve_vectors(&Vectors::zeros(&Pattern::new([3]), 1), 1e-10)
+            .unwrap_err(),
     ];
     insta::assert_snapshot!(errors.map(|error| error.to_string()).join("\n"));
 }

@@ -1,0 +1,58 @@
+//! The rows of several vectors that belong to one front.
+
+use faer::MatMut;
+
+use crate::dissection::{Node, Run};
+use crate::front::Scalar;
+
+/// The pivots and then the border. The vectors run fastest, so that a run of unknowns is one slice.
+pub(crate) struct Panel<T> {
+    values: Vec<T>,
+    count: usize,
+    pivots: usize,
+}
+
+impl<T: Scalar> Panel<T> {
+    pub fn zeros(node: &Node, count: usize) -> Self {
+        let values = vec![T::default(); count * (node.pivots + node.border)];
+        Self { values, count, pivots: node.pivots }
+    }
+
+    /// A child's panel, with this one's values on its border and zeros on its pivots.
+    pub fn inherit(&self, child: &Node) -> Self {
+        let count = self.count;
+        let mut values = Vec::with_capacity(count * (child.pivots + child.border));
+        values.resize(count * child.pivots, T::default());
+        for run in &child.runs {
+            values.extend_from_slice(&self.values[count * run.to..][..count * run.len]);
+        }
+        Self { values, count, pivots: child.pivots }
+    }
+
+    /// Adds the rows of an element or of a child's border, which go where `runs` says.
+    pub fn add(&mut self, runs: &[Run], rows: &[T]) {
+        for run in runs {
+            let target = &mut self.values[self.count * run.to..][..self.count * run.len];
+            for (sum, &value) in target.iter_mut().zip(&rows[self.count * run.from..]) {
+                *sum += value;
+            }
+        }
+    }
+
+    pub fn border(&self) -> &[T] {
+        &self.values[self.count * self.pivots..]
+    }
+
+    /// The pivots and the border, with a row for each unknown.
+    pub fn matrices(&mut self) -> (MatMut<'_, T>, MatMut<'_, T>) {
+        let rows = self.values.len() / self.count;
+        MatMut::from_row_major_slice_mut(&mut self.values, rows, self.count)
+            .split_at_row_mut(self.pivots)
+    }
+
+    /// The pivots, cut into blocks of the given sizes.
+    pub fn blocks(&mut self, sizes: impl Iterator<Item = usize>) -> impl Iterator<Item = &mut [T]> {
+        let (mut rest, count) = (&mut self.values[..], self.count);
+        sizes.map_while(move |size| rest.split_off_mut(..count * size))
+    }
+}
