@@ -78,14 +78,16 @@ impl Grid {
     }
 
     /// The interpolated value. Beyond the grid it is the value at the edge.
+    #[inline]
     pub fn value(&self, point: Point) -> f64 {
-        let [(i, s), (j, t)] = [0, 1].map(|axis| {
-            let last = self.counts[axis] - 1;
-            let place = ((point[axis] - self.extent.min[axis]) / self.spacing[axis])
-                .clamp(0.0, last as f64);
-            let index = (place as usize).min(last - 1);
-            (index, place - index as f64)
-        });
+        // Signed integers convert to and from floats in one instruction.
+        let locate = |axis: usize| {
+            let last = self.counts[axis] as i64 - 1;
+            let place = (point[axis] - self.extent.min[axis]) / self.spacing[axis];
+            let index = (place as i64).max(0).min(last - 1);
+            (index as usize, (place - index as f64).clamp(0.0, 1.0))
+        };
+        let ((i, s), (j, t)) = (locate(0), locate(1));
         let (row, low) = (self.counts[0], j * self.counts[0] + i);
         let blend = |table: &[f64], x: [f64; 2], y: [f64; 2]| {
             y[0] * (x[0] * table[low] + x[1] * table[low + 1])

@@ -17,6 +17,7 @@ mod error;
 mod function;
 mod geometry;
 mod grid;
+mod hankel;
 mod incident;
 mod medium;
 mod problem;

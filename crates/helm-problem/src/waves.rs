@@ -5,6 +5,11 @@ use std::ops::{Add, Mul};
 use helm_mesh::{Point, Side, distance};
 use num_complex::Complex64;
 
+use crate::hankel;
+
+/// The factor that gives a Hankel function a unit source.
+const STRENGTH: Complex64 = Complex64::new(0.0, -0.25);
+
 /// The value and the gradient of a field at a point.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Jet {
@@ -102,16 +107,6 @@ impl Green {
         self.wave_number * self.wave_number
     }
 
-    /// `(i/4) H⁽²⁾(κr)`, of order 0 or 1.
-    fn hankel(&self, order: i32, radius: f64) -> Complex64 {
-        let z = self.wave_number * radius;
-        if z.im == 0.0 {
-            return 0.25 * Complex64::new(libm::yn(order, z.re), libm::jn(order, z.re));
-        }
-        complex_bessel::hankel2(order.into(), z)
-            .map_or(f64::NAN.into(), |value| 0.25 * Complex64::I * value)
-    }
-
     /// Adds the images, times `reflection`, in a side that lies at `position`.
     pub fn mirror(&mut self, side: Side, position: f64, reflection: f64) {
         for (amplitude, mut pole) in self.poles.clone() {
@@ -122,20 +117,20 @@ impl Green {
 
     /// The value at a point; not finite at the source itself.
     pub fn value(&self, point: Point) -> Complex64 {
-        self.poles
-            .iter()
-            .map(|&(amplitude, pole)| -amplitude * self.hankel(0, distance(point, pole)))
-            .sum()
+        let wave = |&(amplitude, pole): &(Complex64, Point)| {
+            amplitude * hankel::zeroth(self.wave_number * distance(point, pole))
+        };
+        STRENGTH * self.poles.iter().map(wave).sum::<Complex64>()
     }
 
     /// The value and the gradient at a point.
     pub fn jet(&self, point: Point) -> Jet {
-        let mut gradient = [Complex64::ZERO; 2];
-        for &(amplitude, pole) in &self.poles {
+        let wave = |&(amplitude, pole): &(Complex64, Point)| {
             let radius = distance(point, pole);
-            let slope = amplitude * self.hankel(1, radius) * self.wave_number / radius;
-            gradient = [0, 1].map(|k| gradient[k] + slope * (point[k] - pole[k]));
-        }
-        Jet { value: self.value(point), gradient }
+            let [value, first] = hankel::both(self.wave_number * radius);
+            let slope = -first * self.wave_number / radius;
+            Jet { value, gradient: [0, 1].map(|k| slope * (point[k] - pole[k])) } * amplitude
+        };
+        self.poles.iter().map(wave).fold(Jet::default(), Add::add) * STRENGTH
     }
 }
