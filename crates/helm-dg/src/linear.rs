@@ -49,24 +49,34 @@ impl System {
         Ok(Factorisation::new(self.dissection, elements, &|share| progress.advance(share))?)
     }
 
-    /// Solves, and factorises again in double precision if single turns out too coarse.
     pub fn solve(
         self,
         elements: Vec<Vec<Complex64>>,
         right: &[Complex64],
         progress: &dyn Progress,
     ) -> Result<Vec<Complex64>, Error> {
+        self.solve_by(elements, progress, |factors, target| factors.solve(right, target))
+    }
+
+    /// Calls `solve` with the factors and the residual to reach. Factorises again in double
+    /// precision if single turns out too coarse.
+    pub fn solve_by<T>(
+        self,
+        elements: Vec<Vec<Complex64>>,
+        progress: &dyn Progress,
+        solve: impl Fn(&Factorisation, f64) -> Result<T, helm_sparse::Error>,
+    ) -> Result<T, Error> {
         let (budget, other) = (self.budget, self.other);
         let single = self.dissection.precision() == Precision::Single;
         let factors = self.factorise(elements, progress)?;
         progress.stage("solve");
 
-        match factors.solve(right, budget.residual()) {
+        match solve(&factors, budget.residual()) {
             Err(helm_sparse::Error::Residual(_)) if single => {
                 let (dissection, elements) = factors.into_parts();
                 Self { dissection: dissection.with_precision(Precision::Double), budget, other }
                     .afforded()?
-                    .solve(elements, right, progress)
+                    .solve_by(elements, progress, solve)
             }
             result => Ok(result?),
         }

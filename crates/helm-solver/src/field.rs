@@ -29,15 +29,28 @@ pub(crate) struct Outcome {
 
 pub(crate) const NAN: Complex64 = Complex64::new(f64::NAN, f64::NAN);
 
+fn finite(value: Option<Complex64>) -> Complex64 {
+    value.filter(|value| value.is_finite()).unwrap_or(NAN)
+}
+
 impl Field {
     /// Not finite on a point source, or outside the domain.
     pub fn value(&self, shot: usize, point: Point) -> Complex64 {
-        let value = match self {
+        finite(match self {
             Field::Continuous(field) => field.value(shot, point),
             Field::Discontinuous(fields) => fields[shot].value(point),
             Field::Wide(fields) => fields[shot].value(point),
-        };
-        value.filter(|value| value.is_finite()).unwrap_or(NAN)
+        })
+    }
+
+    /// [`Field::value`] at many points.
+    pub fn values(&self, shot: usize, points: &[Point]) -> Vec<Complex64> {
+        match self {
+            Field::Continuous(field) => {
+                field.values(shot, points).into_iter().map(finite).collect()
+            }
+            _ => points.iter().map(|&point| self.value(shot, point)).collect(),
+        }
     }
 
     /// The size of the largest system that was solved.

@@ -105,11 +105,14 @@ impl Solution {
     pub fn sample(&self, shot: usize, points: &[Point]) -> Result<Vec<Complex64>, Error> {
         check_shot(&self.equation, shot)?;
         let problem = self.problem();
-        let value = |&point: &Point| {
-            let point = problem.inside(point, || "the point".into())?;
-            Ok(problem.convention.convert(self.field.value(shot, point)))
+        let inside = |&point: &Point| problem.inside(point, || "the point".into());
+        let chunk = |points: &[Point]| -> Result<Vec<Complex64>, Error> {
+            let points: Vec<Point> = points.iter().map(inside).collect::<Result<_, _>>()?;
+            let values = self.field.values(shot, &points).into_iter();
+            Ok(values.map(|value| problem.convention.convert(value)).collect())
         };
-        points.par_iter().with_min_len(64).map(value).collect()
+        let length = (points.len() / (4 * rayon::current_num_threads())).clamp(64, 1 << 13);
+        Ok(points.par_chunks(length).map(chunk).collect::<Result<Vec<_>, _>>()?.concat())
     }
 
     /// The method that gave the field; never [`Method::Auto`].

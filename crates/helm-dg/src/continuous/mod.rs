@@ -10,18 +10,22 @@ mod data;
 mod element;
 mod field;
 mod form;
+mod interior;
 mod load;
+mod measures;
 mod medium;
 mod operator;
 mod partition;
+mod series;
 mod skeleton;
 
 use helm_problem::Equation;
-use helm_sparse::{Precision, Symmetry};
+use helm_sparse::{Precision, Symmetry, Vectors};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
 pub use field::Field;
+pub use measures::Measures;
 pub use operator::Operator;
 pub use partition::{Partition, Refinement};
 
@@ -34,25 +38,41 @@ use skeleton::Skeleton;
 
 /// Factors in single precision take half the time, but each shot then needs a few solves. They pay
 /// up to this many shots, and down to this accuracy.
-const FEW_SHOTS: usize = 4;
+const FEW_SHOTS: usize = 12;
 const COARSE: f64 = 1e-7;
 
-fn surrounded(equation: &Equation, partition: &Partition, budget: &Budget) -> Surrounded {
-    let layer = |side| Layer::matched(equation, side, partition.width(), budget);
-    Surrounded::new(equation, partition.mesh().clone(), partition.width(), layer)
+/// A system whose cells are assembled, and which is not factorised yet.
+struct Assembled {
+    region: Surrounded,
+    skeleton: Skeleton,
+    system: System,
+    elements: Vec<Element>,
+    matrices: Vec<Vec<Complex64>>,
 }
 
 fn assemble(
-    data: &Data,
-    skeleton: &Skeleton,
+    equation: &Equation,
+    partition: &Partition,
+    precision: Precision,
+    budget: &Budget,
     progress: &dyn Progress,
-) -> Result<Vec<Element>, Error> {
-    let count = data.region.mesh().cell_count();
+) -> Result<Assembled, Error> {
+    progress.stage("assembly");
+    let layer = |side| Layer::matched(equation, side, partition.width(), budget);
+    let region = Surrounded::new(equation, partition.mesh().clone(), partition.width(), layer);
+    let data = Data::new(equation, partition, &region, budget)?;
+    let skeleton = Skeleton::new(&data)?;
+    let pattern = skeleton.pattern(&data)?;
+    let other = partition.bytes(equation, pattern.size());
+    let system = System::new(pattern, Symmetry::Symmetric, precision, other, budget)?;
+    let count = region.mesh().cell_count();
     let element = |cell| {
         progress.advance(1.0 / count as f64);
-        Element::new(data, skeleton, cell)
+        Element::new(&data, &skeleton, cell)
     };
-    (0..count).into_par_iter().map(element).collect()
+    let mut elements: Vec<_> = (0..count).into_par_iter().map(element).collect::<Result<_, _>>()?;
+    let matrices = elements.iter_mut().map(Element::take_matrix).collect();
+    Ok(Assembled { region, skeleton, system, elements, matrices })
 }
 
 /// Solves all the equation's shots on one factorisation.
@@ -62,36 +82,15 @@ pub fn solve(
     budget: &Budget,
     progress: &dyn Progress,
 ) -> Result<Field, Error> {
-    progress.stage("assembly");
-    let region = surrounded(equation, partition, budget);
-    let data = Data::new(equation, partition, &region, budget)?;
-    let skeleton = Skeleton::new(&data)?;
-    let (pattern, shots) = (skeleton.pattern(&data)?, equation.shot_count());
-    let size = pattern.size();
-    let precision = if shots <= FEW_SHOTS && budget.accuracy >= COARSE {
-        Precision::Single
-    } else {
-        Precision::Double
-    };
-    let system = System::new(
-        pattern,
-        Symmetry::Symmetric,
-        precision,
-        (16 * size * (2 * shots + 2 * shots.min(25 * rayon::current_num_threads()))) as u64
-            + partition.bytes(shots),
-        budget,
-    )?;
-
-    let mut elements = assemble(&data, &skeleton, progress)?;
-    let mut right = vec![Complex64::ZERO; size * shots];
-    elements.iter().for_each(|element| element.add_loads(&mut right, size));
-
-    let solution =
-        system.solve(elements.iter_mut().map(Element::take_matrix).collect(), &right, progress)?;
+    let shots = equation.shot_count();
+    let single = shots <= FEW_SHOTS && budget.accuracy >= COARSE;
+    let precision = if single { Precision::Single } else { Precision::Double };
+    let Assembled { system, elements, matrices, .. } =
+        assemble(equation, partition, precision, budget, progress)?;
+    let (mut right, size) = (Vectors::zeros(system.pattern(), shots), system.pattern().size());
+    elements.iter().for_each(|element| element.add_loads(&mut right));
+    let solution = system
+        .solve_by(matrices, progress, |factors, target| factors.solve_vectors(&right, target))?;
     drop(right);
-    let interiors: usize = elements.iter().map(Element::interior_count).sum();
-    elements.truncate(region.inner_count());
-    let series =
-        elements.into_par_iter().map(|element| element.recover(&solution, shots)).collect();
-    Ok(Field::new(equation, partition, series, size + interiors))
+    Ok(Field::new(equation, partition, elements, solution, size))
 }

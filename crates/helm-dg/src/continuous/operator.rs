@@ -1,17 +1,16 @@
 //! A factorisation that is kept for later shots.
 
 use helm_problem::{Equation, Shot};
-use helm_sparse::{Factorisation, Precision, Symmetry};
-use num_complex::Complex64;
+use helm_sparse::{Factorisation, Precision, Vectors};
 use rayon::prelude::*;
 
 use super::data::Data;
 use super::element::Element;
 use super::load::Load;
 use super::skeleton::Skeleton;
-use super::{Field, Partition, assemble, surrounded};
+use super::{Assembled, Field, Partition, assemble};
 use crate::absorbing::Surrounded;
-use crate::linear::System;
+
 use crate::{Budget, Error, Progress};
 
 /// The factors of one equation on one partition, and the cells' eliminated interiors.
@@ -23,7 +22,6 @@ pub struct Operator {
     budget: Budget,
     elements: Vec<Element>,
     factors: Factorisation,
-    size: usize,
 }
 
 impl Operator {
@@ -34,17 +32,10 @@ impl Operator {
         budget: &Budget,
         progress: &dyn Progress,
     ) -> Result<Self, Error> {
-        progress.stage("assembly");
-        let region = surrounded(equation, partition, budget);
-        let data = Data::new(equation, partition, &region, budget)?;
-        let skeleton = Skeleton::new(&data)?;
-        let pattern = skeleton.pattern(&data)?;
-        let (size, other) = (pattern.size(), partition.bytes(equation.shot_count()));
-        let system = System::new(pattern, Symmetry::Symmetric, Precision::Double, other, budget)?;
-        let mut elements = assemble(&data, &skeleton, progress)?;
+        let Assembled { region, skeleton, system, mut elements, matrices } =
+            assemble(equation, partition, Precision::Double, budget, progress)?;
         elements.iter_mut().for_each(Element::unload);
-        let factors =
-            system.factorise(elements.iter_mut().map(Element::take_matrix).collect(), progress)?;
+        let factors = system.factorise(matrices, progress)?;
         Ok(Self {
             equation: equation.clone(),
             partition: partition.clone(),
@@ -53,7 +44,6 @@ impl Operator {
             budget: *budget,
             elements,
             factors,
-            size,
         })
     }
 
@@ -61,8 +51,8 @@ impl Operator {
     pub fn solve(&self, shots: &[Shot], progress: &dyn Progress) -> Result<Field, Error> {
         progress.stage("assembly");
         let equation = self.equation.with_shots(shots)?;
-        let (partition, shots) = (self.partition.for_shots(&equation)?, equation.shot_count());
-        let needed = (64 * self.size * shots) as u64 + partition.bytes(shots);
+        let (partition, pattern) = (self.partition.for_shots(&equation)?, self.factors.pattern());
+        let needed = partition.bytes(&equation, pattern.size());
         if needed > self.budget.memory {
             return Err(Error::Memory { needed });
         }
@@ -79,16 +69,11 @@ impl Operator {
             .zip(&self.elements)
             .map(|(new, old)| new.as_ref().unwrap_or(old))
             .collect();
-        let mut right = vec![Complex64::ZERO; self.size * shots];
-        elements.iter().for_each(|element| element.add_loads(&mut right, self.size));
+        let mut right = Vectors::zeros(pattern, equation.shot_count());
+        elements.iter().for_each(|element| element.add_loads(&mut right));
 
         progress.stage("solve");
-        let solution = self.factors.solve(&right, self.budget.residual())?;
-        let interiors: usize = elements.iter().map(|element| element.interior_count()).sum();
-        let series = elements[..self.region.inner_count()]
-            .par_iter()
-            .map(|element| element.recover(&solution, shots))
-            .collect();
-        Ok(Field::new(&equation, &partition, series, self.size + interiors))
+        let solution = self.factors.solve_vectors(&right, self.budget.residual())?;
+        Ok(Field::new(&equation, &partition, elements, solution, pattern.size()))
     }
 }

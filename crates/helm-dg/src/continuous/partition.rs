@@ -7,6 +7,8 @@ use helm_mesh::{Mesh, Neighbour, Rectangle, Side};
 use helm_problem::{Condition, Equation};
 
 use super::cutoff::Cutoff;
+use super::interior::SAVING;
+use super::load::loads_every_cell;
 use crate::Error;
 
 /// Points per axis at which a cell's largest wave number is looked for.
@@ -182,11 +184,16 @@ impl Partition {
             .fold(0.0, f64::max))
     }
 
-    /// The bytes that the cells' interiors take during a solve.
-    pub(super) fn bytes(&self, shots: usize) -> u64 {
+    /// The bytes that the cells' interiors take during a solve, with the vectors of a system of
+    /// `size` unknowns.
+    pub(super) fn bytes(&self, equation: &Equation, size: usize) -> u64 {
+        let shots = equation.shot_count();
+        let spread = (0..shots).filter(|&shot| loads_every_cell(equation, shot)).count();
         let cell = |&[p, q]: &[usize; 2]| {
-            16 * (p + 1) * (q + 1) * (2 * (p + q) + shots) + 60 * (p + q) + 600
+            let kept = shots.min((SAVING * (2 * (p + q) + spread) as f64) as usize);
+            16 * (p + 1) * (q + 1) * (2 * (p + q) + kept) + 60 * (p + q) + 600
         };
-        self.degrees.iter().map(cell).sum::<usize>() as u64
+        let vectors = 16 * size * (4 + 3 * shots / 2 + 4 * spread);
+        (self.degrees.iter().map(cell).sum::<usize>() + vectors) as u64
     }
 }

@@ -20,11 +20,8 @@ const CORNER_FUNCTIONS: [[usize; 2]; 4] = [[0, 0], [1, 0], [1, 1], [0, 1]];
 /// Where the coefficients of a vertex or an edge come from.
 #[derive(Clone, Debug)]
 enum Source {
-    /// A block of the global system, and its first unknown.
-    Free {
-        block: usize,
-        start: usize,
-    },
+    /// A block of the global system.
+    Free(usize),
     /// Dirichlet data.
     Fixed(Vec<Complex64>),
     /// A vertex inside an edge, at a reference coordinate.
@@ -59,11 +56,12 @@ pub(super) struct Links {
     pub functions: Vec<[usize; 2]>,
     /// The part of each function's coefficient that Dirichlet data fixes.
     pub fixed: Vec<Complex64>,
-    /// `(function, k, weight)`: the function's coefficient has `weight` times `unknowns[k]`.
+    /// `(function, k, weight)`: the function's coefficient has `weight` times unknown `k`.
     pub weights: Vec<(usize, usize, f64)>,
-    pub unknowns: Vec<usize>,
-    /// The blocks that `unknowns` lists in full, each with its place there.
-    blocks: Vec<(usize, usize)>,
+    /// The number of unknowns.
+    pub size: usize,
+    /// The blocks that make up the unknowns, each with its place among them.
+    pub places: Vec<(usize, usize)>,
 }
 
 impl Skeleton {
@@ -92,13 +90,12 @@ impl Skeleton {
         skeleton.prescribe(data, &walls)?;
         let vertices = skeleton.vertices.iter_mut().map(|source| (source, 1));
         let edges = skeleton.edges.iter_mut().map(|edge| (&mut edge.source, edge.degree - 1));
-        let mut start = 0;
+
         for (source, size) in
             vertices.chain(edges).filter(|(source, _)| matches!(source, Source::Unset))
         {
-            *source = Source::Free { block: skeleton.block_sizes.len(), start };
+            *source = Source::Free(skeleton.block_sizes.len());
             skeleton.block_sizes.push(size);
-            start += size;
         }
         Ok(skeleton)
     }
@@ -175,8 +172,7 @@ impl Skeleton {
     pub fn pattern(&self, data: &Data) -> Result<Pattern, Error> {
         let mut pattern = Pattern::new(self.block_sizes.iter().copied());
         for cell in 0..self.sides.len() {
-            let blocks: Vec<usize> =
-                self.links(data, cell).blocks.iter().map(|block| block.0).collect();
+            let blocks: Vec<usize> = self.links(data, cell).blocks().collect();
             pattern.push(&blocks, data.cell(cell).centre())?;
         }
         Ok(pattern)
@@ -210,8 +206,8 @@ impl Skeleton {
     fn link(&self, links: &mut Links, source: &Source, index: usize, weight: f64) {
         let function = links.functions.len() - 1;
         match *source {
-            Source::Free { block, start } => {
-                let place = links.place(block, start..start + self.block_sizes[block]);
+            Source::Free(block) => {
+                let place = links.place(block, self.block_sizes[block]);
                 links.weights.push((function, place + index, weight));
             }
             Source::Fixed(ref values) => links.fixed[function] += weight * values[index],
@@ -246,18 +242,21 @@ fn restricted_bubbles(degree: usize, part: [f64; 2]) -> Vec<Vec<f64>> {
 }
 
 impl Links {
+    pub fn blocks(&self) -> impl Iterator<Item = usize> {
+        self.places.iter().map(|place| place.0)
+    }
+
     fn begin(&mut self, function: [usize; 2]) {
         self.functions.push(function);
         self.fixed.push(Complex64::ZERO);
     }
 
-    fn place(&mut self, block: usize, unknowns: std::ops::Range<usize>) -> usize {
-        if let Some(&(_, place)) = self.blocks.iter().rev().find(|known| known.0 == block) {
+    fn place(&mut self, block: usize, size: usize) -> usize {
+        if let Some(&(_, place)) = self.places.iter().rev().find(|known| known.0 == block) {
             return place;
         }
-        let place = self.unknowns.len();
-        self.blocks.push((block, place));
-        self.unknowns.extend(unknowns);
-        place
+        self.places.push((block, self.size));
+        self.size += size;
+        self.size - size
     }
 }

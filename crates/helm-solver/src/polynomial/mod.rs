@@ -6,9 +6,10 @@ mod refine;
 pub(crate) mod reuse;
 pub(crate) mod triangles;
 
-use helm_dg::continuous::{self, Partition};
+use helm_dg::continuous::{self, Measures, Partition};
 use helm_dg::{Budget, Progress};
 use helm_problem::Equation;
+use rayon::prelude::*;
 
 use crate::error::memory_note;
 use crate::field::{Comparison, Field, NAN, Outcome};
@@ -42,8 +43,9 @@ impl From<Adapted> for Outcome {
 /// One solve, with what the next step needs to know of it.
 struct Level {
     field: continuous::Field,
-    norms: Vec<f64>,
     indicators: Indicators,
+    /// The relative distance from the coarser level in the worst shot, if there is such a level.
+    distance: f64,
 }
 
 struct Run<'a> {
@@ -105,14 +107,14 @@ fn verdict(
 impl Run<'_> {
     fn adapt(&self, first: Partition) -> Result<Adapted, Error> {
         let tolerance = self.options.tolerance;
-        let (mut level, mut estimates) = (self.level(&first, 0, 0)?, Vec::<f64>::new());
+        let (mut level, mut estimates) = (self.level(&first, 0, None)?, Vec::<f64>::new());
         loop {
             let finer = level.indicators.refine(
                 level.field.partition(),
                 estimates.last().copied(),
                 tolerance,
             );
-            let next = match self.level(&finer, estimates.len() as i32 + 1, level.field.bytes()) {
+            let next = match self.level(&finer, estimates.len() as i32 + 1, Some(&level)) {
                 Err(Error::Memory { needed, .. }) => {
                     return self.out_of_memory(level, estimates.last().copied(), needed);
                 }
@@ -132,40 +134,42 @@ impl Run<'_> {
         }
     }
 
-    /// Solves on a partition while `held` bytes are in use elsewhere.
-    fn level(&self, partition: &Partition, round: i32, held: u64) -> Result<Level, Error> {
-        let budget = budget(self.options, round, held);
+    /// Solves on a partition, which refines that of the `coarse` level if there is one.
+    fn level(
+        &self,
+        partition: &Partition,
+        round: i32,
+        coarse: Option<&Level>,
+    ) -> Result<Level, Error> {
+        let budget = budget(self.options, round, coarse.map_or(0, |level| level.field.bytes()));
         let field = continuous::solve(self.equation, partition, &budget, self.progress)
             .map_err(|error| Error::explain(error, self.equation, self.options.memory))?;
-        self.judge(field)
+        self.judge(field, coarse)
     }
 
-    fn judge(&self, field: continuous::Field) -> Result<Level, Error> {
+    fn judge(&self, field: continuous::Field, coarse: Option<&Level>) -> Result<Level, Error> {
         self.progress.stage("estimate");
-        let norms = field.norms();
+        let coarse = coarse.map(|level| &level.field);
+        let Measures { norms, distances, spectra, .. } = field.measure(coarse);
         if !norms.iter().all(|&norm| norm == 0.0 || (1e-140..1e140).contains(&norm)) {
             return Err(Error::Range);
         }
-        Ok(Level { indicators: Indicators::new(self.equation, &field, &norms), field, norms })
-    }
-
-    /// The relative distance between two levels, in the worst shot.
-    fn distance(&self, coarse: &Level, fine: &Level) -> f64 {
-        let shot = |(shot, (difference, &size)): (usize, (f64, &f64))| {
-            let pair = |&point: &helm_mesh::Point| {
-                [coarse, fine].map(|level| level.field.value(shot, point).unwrap_or(NAN))
-            };
-            let receivers =
-                Comparison::at(&self.options.receivers, |points| points.iter().map(pair).collect());
-            Comparison { difference, size }.with_receivers(receivers)
+        let distance = |coarse: &continuous::Field, shot: usize| {
+            let receivers = Comparison::at(&self.options.receivers, |points| {
+                let [found, better] = [coarse, &field].map(|field| field.values(shot, points));
+                let pairs = found.into_iter().zip(better);
+                pairs.map(|(a, b)| [a, b].map(|value| value.unwrap_or(NAN))).collect()
+            });
+            Comparison { difference: distances[shot], size: norms[shot] }.with_receivers(receivers)
         };
-        fine.field
-            .distances(&coarse.field)
-            .into_iter()
-            .zip(&fine.norms)
-            .enumerate()
-            .map(shot)
-            .fold(0.0, f64::max)
+        let worst = |coarse| {
+            (0..norms.len())
+                .into_par_iter()
+                .map(|shot| distance(coarse, shot))
+                .reduce(|| 0.0, f64::max)
+        };
+        let indicators = Indicators::new(self.equation, field.partition(), &spectra);
+        Ok(Level { distance: coarse.map_or(0.0, worst), indicators, field })
     }
 
     /// The finer level's error. If refinement cut the error by the ratio `r` by which it cut the
@@ -173,21 +177,22 @@ impl Run<'_> {
     fn estimate(&self, coarse: &Level, fine: &Level) -> f64 {
         let ratio = (fine.indicators.total() / coarse.indicators.total()).min(0.8);
         let rough = self.equation.medium().grid().is_some() || fine.indicators.decay() > ALGEBRAIC;
-        self.distance(coarse, fine) * (ratio / (1.0 - ratio)).max(LEAST_SHARE[usize::from(rough)])
+        fine.distance * (ratio / (1.0 - ratio)).max(LEAST_SHARE[usize::from(rough)])
     }
 
     /// Keeps the last level that fitted. If it is the first, a coarser one gives its estimate.
     fn out_of_memory(
         &self,
-        level: Level,
+        mut level: Level,
         estimate: Option<f64>,
         needed: u64,
     ) -> Result<Adapted, Error> {
         let estimate = match estimate {
             Some(estimate) => estimate,
             None => {
-                let coarse = self.level(&plan::lowered(level.field.partition()), 0, 0)?;
-                self.estimate(&coarse, &level).max(self.distance(&coarse, &level))
+                let coarse = self.level(&plan::lowered(level.field.partition()), 0, None)?;
+                level = self.judge(level.field, Some(&coarse))?;
+                self.estimate(&coarse, &level).max(level.distance)
             }
         };
         let note = memory_note(needed + level.field.bytes());

@@ -24,6 +24,10 @@ const ROUGH_ERROR: [f64; 2] = [5.5, 0.015];
 const JITTER: f64 = 0.02;
 /// A floor on the bytes that an unknown costs, for refusing a problem before it is meshed.
 const BYTES_PER_UNKNOWN: f64 = 700.0;
+/// What a shot adds to that. The second figure is for sources that are spread over the domain, and
+/// for the first shots, until the cells stop storing each one's polynomials.
+const BYTES_PER_SHOT: [f64; 2] = [10.0, 60.0];
+const FIRST_SHOTS: usize = 20;
 
 /// Predicts the error of a plane wave.
 #[derive(Clone, Copy)]
@@ -76,10 +80,14 @@ pub(crate) fn expected_bytes(equation: &Equation, options: &Options) -> u64 {
     let for_detail = equation.medium().grid().map_or(0.0, |grid| {
         1.3 * degrees_per_interval(equation, wave_number, &model) / grid.spacing()[0]
     });
+    let per_shot = |shot| {
+        let spread = equation.has_volume_source(shot) || equation.incident(shot).is_some();
+        BYTES_PER_SHOT[usize::from(spread || shot < FIRST_SHOTS)]
+    };
     // Triangles keep their interiors in the global system.
     let per_unknown = if equation.problem().geometry.is_some() { 20.0 } else { 2.0 }
         * BYTES_PER_UNKNOWN
-        + 50.0 * equation.shot_count() as f64;
+        + (0..equation.shot_count()).map(per_shot).sum::<f64>();
     (per_unknown * equation.domain().area() * for_waves.max(for_detail).powi(2)) as u64
 }
 

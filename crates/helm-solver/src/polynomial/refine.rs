@@ -1,6 +1,6 @@
 //! Decides from a field's Legendre coefficients where it needs more.
 
-use helm_dg::continuous::{Field, Partition, Refinement};
+use helm_dg::continuous::{Partition, Refinement};
 use helm_problem::Equation;
 use rayon::prelude::*;
 
@@ -30,15 +30,12 @@ pub(super) struct Indicators {
 }
 
 impl Indicators {
-    /// `norms` are the root mean squares of the shots, which count alike.
-    pub fn new(equation: &Equation, field: &Field, norms: &[f64]) -> Self {
-        let (domain, partition) = (equation.domain(), field.partition());
-        let weight =
-            |&norm: &f64| if norm > 0.0 { norm.powi(-2) / norms.len() as f64 } else { 0.0 };
-        let weights: Vec<f64> = norms.iter().map(weight).collect();
+    /// `spectra` are a field's on the partition.
+    pub fn new(equation: &Equation, partition: &Partition, spectra: &[[Vec<f64>; 2]]) -> Self {
+        let domain = equation.domain();
         let wave_number = equation.wave_number_quantile(0.5).max(3.0 / domain.short_side());
         let tails = |cell: usize| {
-            let (shape, spectrum) = (partition.cell(cell), field.spectrum(cell, &weights));
+            let (shape, spectrum) = (partition.cell(cell), &spectra[cell]);
             [0, 1].map(|axis| {
                 // Coefficients go in pairs, because symmetry can empty every other one.
                 let (squares, p) = (&spectrum[axis], spectrum[axis].len() - 1);

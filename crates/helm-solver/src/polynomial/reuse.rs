@@ -77,9 +77,9 @@ impl Factorisation {
         progress: &dyn Progress,
     ) -> Option<Adapted> {
         let run = Run { equation, options: &self.options, progress };
-        let level =
-            |index: usize| run.judge(self.operators[index].solve(shots, progress).ok()?).ok();
-        let (coarse, fine) = (level(0)?, level(1)?);
+        let field = |index: usize| self.operators[index].solve(shots, progress).ok();
+        let coarse = run.judge(field(0)?, None).ok()?;
+        let fine = run.judge(field(1)?, Some(&coarse)).ok()?;
         let estimate = run.estimate(&coarse, &fine);
         (estimate <= self.options.tolerance).then(|| Adapted {
             field: Field::Continuous(Box::new(fine.field)),

@@ -1,0 +1,87 @@
+//! Many shots at once, for which cells keep a map from their edges instead of their polynomials.
+
+use std::sync::Arc;
+
+use helm_dg::continuous::{self, Field, Operator, Partition, Refinement};
+use helm_dg::{Budget, Silent};
+use helm_mesh::{Point, Rectangle, Side, linspace};
+use helm_problem::{Condition, Equation, Green, Medium, Problem, Property, Source};
+use num_complex::Complex64;
+
+const OMEGA: f64 = 12.0;
+const SHOTS: usize = 150;
+
+fn position(shot: usize) -> Point {
+    [0.05 + 0.9 * shot as f64 / SHOTS as f64, 0.04]
+}
+
+/// A line of sources under a Dirichlet side.
+fn survey(medium: Medium, surface: Condition) -> Equation {
+    let problem = Problem::new(Rectangle::UNIT, medium).with_side(Side::YMin, surface);
+    let add = |problem: Problem, shot| problem.with_source(Source::point(position(shot)));
+    Equation::new(&(0..SHOTS).fold(problem, add), OMEGA).unwrap()
+}
+
+/// A partition, and a refinement of it with hanging nodes and mixed degrees.
+fn partitions(equation: &Equation) -> [Partition; 2] {
+    let coarse = Partition::new(equation, [0, 1].map(|_| linspace(0.0, 1.0, 8)), 5).unwrap();
+    let plan = |cell: usize| Refinement { split: cell % 7 == 3, degrees: [7 + cell % 2, 7] };
+    let fine = coarse.refined(&(0..coarse.mesh().cell_count()).map(plan).collect::<Vec<_>>());
+    [coarse, fine]
+}
+
+fn values(field: &Field, shot: usize, points: &[Point]) -> Vec<Complex64> {
+    field.values(shot, points).into_iter().map(Option::unwrap).collect()
+}
+
+fn distance(found: &[Complex64], expected: &[Complex64]) -> f64 {
+    let difference: f64 = found.iter().zip(expected).map(|(a, b)| (a - b).norm_sqr()).sum();
+    (difference / expected.iter().map(|value| value.norm_sqr()).sum::<f64>()).sqrt()
+}
+
+#[test]
+fn every_shot_of_a_survey_is_its_source_less_its_image() {
+    let points = Rectangle::UNIT.scattered(300);
+    for quality in [f64::INFINITY, 20.0] {
+        let medium = Medium::uniform(1.0).with_quality(Property::uniform(quality));
+        let equation = survey(medium, Condition::Dirichlet(None));
+        let fine = &partitions(&equation)[1];
+        let field = continuous::solve(&equation, fine, &Budget::new(1e-8), &Silent).unwrap();
+        for shot in 0..SHOTS {
+            let ([x, y], kappa) = (position(shot), OMEGA * Complex64::new(1.0, -0.5 / quality));
+            let [source, image] = [y, -y].map(|y| Green::new([x, y], Complex64::ONE, kappa));
+            let exact: Vec<_> =
+                points.iter().map(|&at| source.value(at) - image.value(at)).collect();
+            let error = distance(&values(&field, shot, &points), &exact);
+            assert!(error < 1e-5, "shot {shot} with Q = {quality}: {error}");
+        }
+    }
+}
+
+#[test]
+fn a_survey_agrees_with_its_shots_alone_and_takes_less_memory() {
+    let points = Rectangle::UNIT.scattered(300);
+    let swell = |[x, _]: Point, _: f64| 0.1 * Complex64::cis(5.0 * x) * x * (1.0 - x);
+    let varying = Medium::from_fn(|[x, y]| 1.0 + 0.3 * x * y);
+    for medium in [varying.clone(), varying.with_quality(Property::uniform(30.0))] {
+        let equation = survey(medium, Condition::Dirichlet(Some(Arc::new(swell))));
+        let operators = partitions(&equation).map(|partition| {
+            Operator::new(&equation, &partition, &Budget::new(1e-10), &Silent).unwrap()
+        });
+        let solve = |shots| {
+            let [coarse, fine] =
+                operators.each_ref().map(|both| both.solve(shots, &Silent).unwrap());
+            (fine.measure(Some(&coarse)), fine)
+        };
+        let shots = &equation.problem().shots;
+        let (measures, field) = solve(shots);
+        for shot in [0, 71, SHOTS - 1] {
+            let (own, alone) = solve(&shots[shot..=shot]);
+            assert!(distance(&values(&field, shot, &points), &values(&alone, 0, &points)) < 1e-9);
+            assert_eq!(field.value(shot, points[0]), field.values(shot, &points)[0]);
+            assert!((measures.norms[shot] / own.norms[0] - 1.0).abs() < 1e-9);
+            assert!((measures.distances[shot] / own.distances[0] - 1.0).abs() < 1e-5);
+        }
+        assert!(field.bytes() < (16 * SHOTS * field.unknowns() / 2) as u64);
+    }
+}
