@@ -4,6 +4,7 @@ mod examples;
 mod outputs;
 mod physics;
 mod pitfalls;
+mod released;
 mod sweeps;
 
 use std::path::PathBuf;

@@ -81,7 +81,7 @@ fn tabulate(functions: impl Fn(f64) -> Vec<f64>) -> Mat<f64> {
         }
     }
     let weights = legendre::vandermonde(rule.iter().map(|point| point.0), 2 * MAX_DEGREE);
-    crate::projection::product(pairs.as_ref(), weights.transpose())
+    crate::dense::product(pairs.as_ref(), weights.transpose())
 }
 
 /// The coefficients, up to `degree`, of the polynomial that has the values `ends` and shares its

@@ -37,6 +37,7 @@ pub fn derivatives(t: f64) -> impl Iterator<Item = [f64; 3]> {
 }
 
 /// The matrix with `L₀ … L_degree` at one point in each column.
+#[doc(hidden)]
 pub fn vandermonde(points: impl ExactSizeIterator<Item = f64>, degree: usize) -> Mat<f64> {
     let mut matrix = Mat::zeros(degree + 1, points.len());
     for (column, t) in points.enumerate() {
@@ -51,6 +52,7 @@ pub fn vandermonde(points: impl ExactSizeIterator<Item = f64>, degree: usize) ->
 
 /// The matrix that takes a series of degree `whole` on `[-1, 1]` to its projection on degree `part`
 /// on the subinterval `[from, to]`.
+#[doc(hidden)]
 pub fn restriction(whole: usize, part: usize, [from, to]: [f64; 2]) -> Mat<f64> {
     if to - from >= 2.0 {
         return Mat::identity(part + 1, whole + 1);
@@ -60,5 +62,5 @@ pub fn restriction(whole: usize, part: usize, [from, to]: [f64; 2]) -> Mat<f64> 
     let outer =
         vandermonde(rule.iter().map(|point| from + 0.5 * (point.0 + 1.0) * (to - from)), whole);
     let weighted = Mat::from_fn(part + 1, rule.len(), |n, k| 0.5 * rule[k].1 * inner[(n, k)]);
-    crate::projection::product(weighted.as_ref(), outer.transpose())
+    crate::dense::product(weighted.as_ref(), outer.transpose())
 }

@@ -1,22 +1,25 @@
 //! Function spaces on one cell.
 //!
 //! A [`Space`] tabulates its functions and their derivatives at points, which is all that a
-//! discontinuous Galerkin method needs. Continuous elements are built from the one-dimensional
-//! [`hierarchical`] basis and from [`projection`]s of their data. This crate knows nothing about
-//! assembly.
+//! discontinuous Galerkin method needs. This crate knows nothing about assembly.
 //!
 //! ```
 #![doc = include_str!("../examples/ray_space.rs")]
 //! ```
 
 mod carrier;
+#[doc(hidden)]
+pub mod dense;
 mod dubiner;
 mod gopw;
+#[doc(hidden)]
 pub mod hierarchical;
 pub mod legendre;
 mod orthonormal;
+#[doc(hidden)]
 pub mod oscillatory;
 mod polynomials;
+#[doc(hidden)]
 pub mod projection;
 mod ray;
 mod separation;
@@ -24,14 +27,17 @@ mod space;
 mod taylor;
 mod wide;
 
+#[doc(hidden)]
 pub use carrier::Carrier;
 pub use dubiner::Dubiner;
 pub use gopw::Gopw;
 pub use orthonormal::Orthonormal;
 pub use polynomials::{Polynomial, Polynomials};
 pub use ray::RaySpace;
+#[doc(hidden)]
 pub use separation::separate;
 pub use space::{Derivatives, Part, Space, Table};
+#[doc(hidden)]
 pub use wide::Family;
 
 /// Why a space cannot be built.

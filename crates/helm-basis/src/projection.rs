@@ -10,12 +10,12 @@
 use std::f64::consts::PI;
 use std::sync::OnceLock;
 
-use faer::linalg::matmul::matmul;
 use faer::linalg::solvers::DenseSolveCore;
-use faer::{Accum, Mat, MatRef, Par};
+use faer::{Mat, MatRef};
 use helm_mesh::quadrature::gauss;
 use helm_mesh::{Point, Rectangle};
 
+use crate::dense::product;
 use crate::legendre::{restriction, vandermonde};
 
 /// Splits spent on one rectangle. A curved jump uses them all, and is then good to about 1e-5.
@@ -23,14 +23,12 @@ const MAX_SPLITS: usize = 300;
 /// The most samples per axis on one panel.
 const MAX_SAMPLES: usize = 48;
 
-pub(crate) fn product(left: MatRef<f64>, right: MatRef<f64>) -> Mat<f64> {
-    let mut result = Mat::zeros(left.nrows(), right.ncols());
-    matmul(&mut result, Accum::Replace, left, right, 1.0, Par::Seq);
-    result
-}
-
 /// `along_x · middle · along_yᵀ`: a map of each axis, applied to a series or a table of samples.
-pub fn transform(along_x: MatRef<f64>, middle: MatRef<f64>, along_y: MatRef<f64>) -> Mat<f64> {
+pub(crate) fn transform(
+    along_x: MatRef<f64>,
+    middle: MatRef<f64>,
+    along_y: MatRef<f64>,
+) -> Mat<f64> {
     product(product(along_x, middle).as_ref(), along_y.transpose())
 }
 

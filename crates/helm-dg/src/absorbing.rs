@@ -21,7 +21,7 @@ const GUIDED: f64 = 30.0;
 
 /// The sheets outside one side.
 #[derive(Clone, Debug, Default)]
-pub struct Layer {
+pub(crate) struct Layer {
     /// The complex thickness of each sheet, from the inside out.
     pub thicknesses: Vec<Complex64>,
     /// The polynomial degree across a sheet.
@@ -164,5 +164,32 @@ impl Surrounded {
     /// The layer's degree on each axis that crosses one.
     pub fn degrees(&self, cell: usize) -> [Option<usize>; 2] {
         self.entry(cell).1.map(|axis| axis.map(|(_, degree)| degree))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use helm_mesh::Rectangle;
+    use helm_problem::{Medium, Problem, Source};
+
+    use super::*;
+
+    #[test]
+    fn a_matched_layer_absorbs_travelling_and_evanescent_waves_alike() {
+        let problem = Problem::new(Rectangle::UNIT, Medium::uniform(1.0))
+            .with_source(Source::point([0.5, 0.5]));
+        let equation = Equation::new(&problem, 500.0).unwrap();
+        let layer = Layer::matched(&equation, Side::XMin, 0.02, &Budget::new(1e-6));
+        for rate in [100.0, 250.0, 500.0] {
+            assert!(
+                layer.reflection(Complex64::new(0.0, rate)) < 1e-6
+                    && layer.reflection(rate.into()) < 1e-6
+            );
+        }
+        insta::assert_snapshot!(format!(
+        "{} sheets of degree {}",
+        layer.thicknesses.len(),
+        layer.degree
+    ), @"2 sheets of degree 12");
     }
 }

@@ -2,20 +2,21 @@
 //!
 //! [`discontinuous`] takes any [`helm_basis::Space`] on each cell. [`continuous`] is for
 //! polynomials on rectangles, where only the unknowns on cell edges need reach the global solver.
-//! Both close open sides with [`absorbing`] layers, and both return fields in the `exp(+iωt)`
+//! Both close open sides with absorbing layers, and both return fields in the `exp(+iωt)`
 //! convention. This crate does not know how rays are found, or how fine a mesh should be.
 //!
 //! ```
 #![doc = include_str!("../examples/continuous.rs")]
 //! ```
 
-pub mod absorbing;
+mod absorbing;
 pub mod continuous;
 mod dense;
 pub mod discontinuous;
 mod flux;
 mod known;
 mod linear;
+#[doc(hidden)]
 pub mod wide;
 
 /// What a solve must achieve, and what it may spend.
@@ -28,6 +29,7 @@ pub struct Budget {
     /// The bytes that the solve may use. It fails beforehand if it expects to need more.
     pub memory: u64,
     /// Widens the range of waves that the layers absorb, by this factor at both ends.
+    #[doc(hidden)]
     pub reach: f64,
 }
 

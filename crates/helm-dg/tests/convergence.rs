@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use helm_basis::{Gopw, Orthonormal, Polynomials, RaySpace, Space};
-use helm_dg::absorbing::Layer;
 use helm_dg::continuous::{self, Partition, Refinement};
 use helm_dg::discontinuous::{self, Layout, Local};
 use helm_dg::{Budget, Error, Silent};
@@ -75,12 +74,10 @@ fn continuous_elements_converge_exponentially_with_hanging_nodes() {
                 Partition::new(&equation, [linspace(0.0, 1.0, 5), linspace(0.0, 1.0, 6)], degree)
                     .unwrap();
             for step in [3, 7] {
-                let plan = |cell: usize| Refinement {
-                    split: cell % step == 1,
-                    degrees: [degree + cell % 2, degree + cell % 3],
+                let plan = |cell: usize| {
+                    Refinement::new(cell % step == 1, [degree + cell % 2, degree + cell % 3])
                 };
-                partition = partition
-                    .refined(&(0..partition.mesh().cell_count()).map(plan).collect::<Vec<_>>());
+                partition = partition.refined(plan);
             }
             let field =
                 continuous::solve(&equation, &partition, &Budget::new(1e-10), &Silent).unwrap();
@@ -99,8 +96,7 @@ fn discontinuous_error(
     let (equation, width) =
         (Equation::new(problem, omega).unwrap(), mesh.cell(0).bounds().long_side());
     let layout = Layout::new(&equation, 0, mesh, width).unwrap();
-    let locals =
-        layout.mesh().cells().map(|cell| Local { space: space(cell), particular: None }).collect();
+    let locals = layout.mesh().cells().map(|cell| Local::new(space(cell), None)).collect();
     let field =
         discontinuous::solve(&equation, 0, layout, locals, &Budget::new(1e-5), &Silent).unwrap();
     error(problem, omega, |point| field.value(point).unwrap())
@@ -173,37 +169,15 @@ fn exact_rays_give_first_order_in_omega() {
 }
 
 #[test]
-fn a_matched_layer_absorbs_travelling_and_evanescent_waves_alike() {
-    let equation = Equation::new(&problems()[2].1, 500.0).unwrap();
-    let layer = Layer::matched(&equation, Side::XMin, 0.02, &Budget::new(1e-6));
-    for rate in [100.0, 250.0, 500.0] {
-        assert!(
-            layer.reflection(Complex64::new(0.0, rate)) < 1e-6
-                && layer.reflection(rate.into()) < 1e-6
-        );
-    }
-    insta::assert_snapshot!(format!(
-        "{} sheets of degree {}",
-        layer.thicknesses.len(),
-        layer.degree
-    ));
-}
-
-#[test]
 fn splitting_a_cell_never_lowers_the_degree_of_a_long_edge() {
     let problem = Reference::four_sources().problem;
     let equation = Equation::new(&problem, 50.0).unwrap();
     let whole = Partition::new(&equation, [0, 1].map(|_| linspace(0.0, 1.0, 5)), 16).unwrap();
-    let plan = |cell: usize| Refinement {
-        split: cell == 5,
-        degrees: [if cell == 5 { 13 } else { 16 }; 2],
-    };
-    let [before, after] =
-        [&whole, &whole.refined(&(0..16).map(plan).collect::<Vec<_>>())].map(|partition| {
-            let field =
-                continuous::solve(&equation, partition, &Budget::new(1e-10), &Silent).unwrap();
-            error(&problem, 50.0, |point| field.value(0, point).unwrap())
-        });
+    let plan = |cell: usize| Refinement::new(cell == 5, [if cell == 5 { 13 } else { 16 }; 2]);
+    let [before, after] = [&whole, &whole.refined(plan)].map(|partition| {
+        let field = continuous::solve(&equation, partition, &Budget::new(1e-10), &Silent).unwrap();
+        error(&problem, 50.0, |point| field.value(0, point).unwrap())
+    });
     assert!(after < 1.05 * before, "{before} {after}");
 }
 

@@ -25,8 +25,8 @@ fn survey(medium: Medium, surface: Condition) -> Equation {
 /// A partition, and a refinement of it with hanging nodes and mixed degrees.
 fn partitions(equation: &Equation) -> [Partition; 2] {
     let coarse = Partition::new(equation, [0, 1].map(|_| linspace(0.0, 1.0, 8)), 5).unwrap();
-    let plan = |cell: usize| Refinement { split: cell % 7 == 3, degrees: [7 + cell % 2, 7] };
-    let fine = coarse.refined(&(0..coarse.mesh().cell_count()).map(plan).collect::<Vec<_>>());
+    let plan = |cell: usize| Refinement::new(cell % 7 == 3, [7 + cell % 2, 7]);
+    let fine = coarse.refined(plan);
     [coarse, fine]
 }
 

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 pub enum Error {
     /// An input is at fault.
     #[error("{}{}: {message}", .file.display(), .line.map(|line| format!(", line {line}")).unwrap_or_default())]
+    #[non_exhaustive]
     Input {
         /// The file that holds the fault.
         file: PathBuf,
@@ -19,6 +20,7 @@ pub enum Error {
     },
     /// A result cannot be written.
     #[error("cannot write {}: {cause}; check the folder's permissions and free space, or choose another", .path.display())]
+    #[non_exhaustive]
     Output {
         /// What was being written.
         path: PathBuf,

@@ -18,10 +18,12 @@ mod results;
 mod table;
 mod text;
 
+#[doc(hidden)]
 pub use array::Array;
 pub use error::Error;
 pub use formula::{Formula, FormulaError};
 pub use job::{Frequency, Job, Output};
 pub use machine::available_memory;
+#[doc(hidden)]
 pub use picture::Chart;
 pub use results::{Report, Results, write_rays, write_setup};

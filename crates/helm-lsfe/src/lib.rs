@@ -9,10 +9,8 @@
 #![doc = include_str!("../examples/disc.rs")]
 //! ```
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::lu::partial_pivoting::{factor, solve};
-use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, MatMut, Par};
+use faer::{Mat, MatMut};
+use helm_basis::dense::{divide, product};
 use helm_basis::{Part, Polynomial, Polynomials, Space, Table};
 use helm_mesh::quadrature::Rule;
 use helm_mesh::{Point, Rectangle};
@@ -66,9 +64,7 @@ fn real_part(table: &Table, part: Part) -> Mat<f64> {
 fn gram(values: &Mat<f64>, weight: impl Fn(usize) -> f64) -> Mat<f64> {
     let weighted =
         Mat::from_fn(values.nrows(), values.ncols(), |point, k| weight(point) * values[(point, k)]);
-    let mut result = Mat::zeros(values.ncols(), values.ncols());
-    matmul(&mut result, Accum::Replace, values.transpose(), &weighted, 1.0, Par::Seq);
-    result
+    product(values.transpose(), weighted.as_ref())
 }
 
 impl LocalSolver {
@@ -124,31 +120,10 @@ impl LocalSolver {
             terms.map(|((f, weight), v)| f * (weight * v)).sum::<Complex64>() * radius * radius
         };
         let mut coefficients: Vec<Complex64> = (0..size).map(load).collect();
-        divide(matrix.as_mut(), &mut coefficients);
+        divide(matrix.as_mut(), MatMut::from_column_major_slice_mut(&mut coefficients, size, 1));
         if !(radius > 0.0 && coefficients.iter().all(|c| c.is_finite())) {
             return Err(Error::NotFinite(centre));
         }
         Ok(Polynomial { basis: basis(centre, radius, self.degree), coefficients })
     }
-}
-
-/// Overwrites `right` with `matrix⁻¹ right`, on this thread alone: callers run many discs at once.
-fn divide(mut matrix: MatMut<Complex64>, right: &mut [Complex64]) {
-    let size = right.len();
-    let scratch =
-        factor::lu_in_place_scratch::<usize, Complex64>(size, size, Par::Seq, Default::default())
-            .or(solve::solve_in_place_scratch::<usize, Complex64>(size, 1, Par::Seq));
-    let (mut buffer, mut rows, mut inverse) =
-        (MemBuffer::new(scratch), vec![0usize; size], vec![0; size]);
-    let stack = MemStack::new(&mut buffer);
-    let (_, rows) = factor::lu_in_place(
-        matrix.as_mut(),
-        &mut rows,
-        &mut inverse,
-        Par::Seq,
-        stack,
-        Default::default(),
-    );
-    let right = MatMut::from_column_major_slice_mut(right, size, 1);
-    solve::solve_in_place(matrix.as_ref(), matrix.as_ref(), rows, right, Par::Seq, stack);
 }

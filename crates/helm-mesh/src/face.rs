@@ -16,6 +16,7 @@ pub enum Neighbour {
 ///
 /// It is a whole side of `inner`. At a hanging node it is only part of the outer cell's side.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Face {
     /// The ends, in the anticlockwise order of `inner`.
     pub ends: [Point; 2],

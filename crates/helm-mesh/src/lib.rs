@@ -26,6 +26,7 @@ pub use mesh::Mesh;
 pub enum Error {
     /// Coordinates that must increase do not.
     #[error("{axis} runs from {from} to {to}; give finite coordinates that increase")]
+    #[non_exhaustive]
     NotIncreasing {
         /// `'x'` or `'y'`.
         axis: char,
@@ -41,6 +42,7 @@ pub enum Error {
     BadTriangle(usize),
     /// An axis has no room for a cell.
     #[error("{axis} has {count} mesh lines; give at least two")]
+    #[non_exhaustive]
     TooFewLines {
         /// `'x'` or `'y'`.
         axis: char,

@@ -7,10 +7,10 @@ use crate::cell::cross;
 use crate::{Point, Rectangle, distance};
 
 /// The most points that [`gauss`] gives.
-pub const MAX_ORDER: usize = 256;
+const MAX_ORDER: usize = 256;
 
 /// The `(node, weight)` pairs of the Gauss-Legendre rule on `[-1, 1]`, in increasing order.
-/// `order` is the number of points, and is clamped to `1..=MAX_ORDER`.
+/// `order` is the number of points, and is kept within 1 and 256.
 pub fn gauss(order: usize) -> &'static [(f64, f64)] {
     static RULES: [OnceLock<Vec<(f64, f64)>>; MAX_ORDER] = [const { OnceLock::new() }; MAX_ORDER];
     let order = order.clamp(1, MAX_ORDER);

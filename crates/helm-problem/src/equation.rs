@@ -67,6 +67,7 @@ impl Equation {
     }
 
     /// One shot of this equation at another frequency, in the same medium, so with the same rays.
+    #[doc(hidden)]
     pub fn probe(&self, shot: usize, omega: f64) -> Result<Self, Error> {
         let shots = vec![self.problem.shots[shot].clone()];
         Self::build(Problem { shots, ..self.problem.clone() }, omega, self.medium_omega)
@@ -74,6 +75,7 @@ impl Equation {
 
     /// The same field on a domain that is `margin` larger beyond open sides. With `past_exact`,
     /// impedance sides whose data comes from the exact solution move out too.
+    #[doc(hidden)]
     pub fn enlarged(&self, margin: f64, past_exact: bool) -> Result<Self, Error> {
         Self::build(
             crate::enlarged::enlarged(&self.problem, margin, past_exact),
@@ -145,6 +147,7 @@ impl Equation {
 
     /// The wave number that the given share of the domain stays under: the smallest at 0, the
     /// largest at 1. It comes from a lattice of samples, and may miss a small feature.
+    #[doc(hidden)]
     pub fn wave_number_quantile(&self, share: f64) -> f64 {
         self.omega / self.speeds[((1.0 - share) * (self.speeds.len() - 1) as f64) as usize]
     }
@@ -156,11 +159,13 @@ impl Equation {
 
     /// How far, relative to itself, the speed on the boundary strays from the one that the plane
     /// waves assume. It is 0 without plane waves.
+    #[doc(hidden)]
     pub fn background_spread(&self) -> f64 {
         self.background_spread
     }
 
     /// Whether no energy can leave the domain, or be lost in it.
+    #[doc(hidden)]
     pub fn is_closed(&self) -> bool {
         self.medium().quality.is_none()
             && self.problem.conditions().all(|condition| condition.reflection().is_some())
@@ -201,6 +206,7 @@ impl Equation {
     }
 
     /// `1/ρ` at the points; 1 where the density is the same everywhere.
+    #[doc(hidden)]
     pub fn lightness(&self, points: &[Point]) -> Result<Vec<f64>, Error> {
         let Some(density) = &self.medium().density else { return Ok(vec![1.0; points.len()]) };
         let unit = density.constant().unwrap_or(1.0);
@@ -212,6 +218,7 @@ impl Equation {
     }
 
     /// The shot's plane waves, with their reflections from the walls.
+    #[doc(hidden)]
     pub fn incident(&self, shot: usize) -> Option<&Incident> {
         self.incidents[shot].as_ref()
     }
@@ -260,6 +267,7 @@ impl Equation {
     }
 
     /// A side of the domain.
+    #[doc(hidden)]
     pub fn side(&self, side: Side) -> Wall<'_> {
         let (condition, normal) = (
             self.condition(side),
@@ -270,6 +278,7 @@ impl Equation {
 
     /// What holds on a boundary face of any mesh of the domain. Sides run on beyond the domain,
     /// without their data.
+    #[doc(hidden)]
     pub fn wall(&self, face: &Face) -> Wall<'_> {
         let (centre, normal) = (face.centre(), face.normal());
         match self.problem.geometry.as_ref().and_then(|geometry| geometry.wall(centre, normal)) {
@@ -284,6 +293,7 @@ impl Equation {
     }
 
     /// The data `g` at points of a wall; zero unless it is driven.
+    #[doc(hidden)]
     pub fn boundary_data(&self, wall: Wall, points: &[Point]) -> Result<Vec<Complex64>, Error> {
         let what = || format!("the boundary data on {}", wall.name);
         match (

@@ -29,11 +29,13 @@ pub enum Error {
     )]
     Wavelengths(f64),
     #[error("the {what} is {value} at {}; it must be real, positive and finite in the whole domain", at(.point))]
+    #[non_exhaustive]
     Value { what: &'static str, point: Point, value: String },
     #[error(
         "cubic interpolation of the grid overshoots to a {what} of {value:.3} at {}; smooth the \
          grid, or use linear interpolation", at(.point)
     )]
+    #[non_exhaustive]
     Overshoot { what: &'static str, point: Point, value: f64 },
     #[error(
         "entry {0} of the profile is missing or wrong; give two or more, in order of depth, with positive values"
@@ -45,8 +47,10 @@ pub enum Error {
         "the boundary \"{name}\" is open near {}, but only whole sides of the mesh's bounding \
          rectangle can be; give it another condition, such as impedance", at(.point)
     )]
+    #[non_exhaustive]
     OpenWall { name: String, point: Point },
     #[error("{what} at ({}, {}) is outside the mesh, or in a hole of it; move it", .point[0], .point[1])]
+    #[non_exhaustive]
     OffMesh { what: String, point: Point },
     #[error(
         "the beam of shot \"{0}\" does not fit; start it a wavelength inside the domain, with \
@@ -62,23 +66,28 @@ pub enum Error {
         "the grid holds {value} at x index {}, y index {}, counted from 0; every value must be \
          positive and finite, so fill in missing values", .index[0], .index[1]
     )]
+    #[non_exhaustive]
     GridValue { index: [usize; 2], value: f64 },
     #[error(
         "a grid of {} by {} nodes (x by y) cannot hold {found} values; it needs one value per \
          node, and two nodes or more each way", .counts[0], .counts[1]
     )]
+    #[non_exhaustive]
     GridShape { counts: [usize; 2], found: usize },
     #[error(
         "the domain, {}, reaches beyond the data of the {what}, {}; shrink the domain, or check the \
          data's spacing, origin and transpose", span(.domain), span(.data)
     )]
+    #[non_exhaustive]
     BeyondData { what: &'static str, domain: Rectangle, data: Rectangle },
     #[error("{what} at ({}, {}) is outside the domain, {}; move it or enlarge the domain", .point[0], .point[1], span(.domain))]
+    #[non_exhaustive]
     Outside { what: String, point: Point, domain: Rectangle },
     #[error(
         "the point source of shot \"{shot}\" lies on the Dirichlet side {wall}, where it radiates \
          nothing; move it into the domain"
     )]
+    #[non_exhaustive]
     SilentSource { shot: String, wall: String },
     #[error(
         "shot \"{0}\" has an amplitude, an angle or a width that is out of range; give a finite number"
@@ -91,16 +100,19 @@ pub enum Error {
     )]
     ExactWithShots(usize),
     #[error("{what} is not finite at {} for omega = {omega}; remove the singularity or overflow there", at(.point))]
+    #[non_exhaustive]
     NotFinite { what: String, point: Point, omega: f64 },
     #[error(
         "a plane wave needs one speed around the domain, but on the boundary it runs from \
          {slowest:.6} to {fastest:.6}; enlarge the domain until the medium is uniform at its \
          edge, or drive a side with boundary data instead"
     )]
+    #[non_exhaustive]
     UnevenBackground { slowest: f64, fastest: f64 },
     #[error(
         "the plane wave of shot \"{shot}\" cannot come in past the wall {}; change its angle, or \
          make that side open", .side.name()
     )]
+    #[non_exhaustive]
     BlockedPlaneWave { shot: String, side: Side },
 }

@@ -112,6 +112,7 @@ impl Grid {
 
     /// The lines across `axis`, strictly between `from` and `to`, where the interpolant changes
     /// from one polynomial to the next.
+    #[doc(hidden)]
     pub fn kinks(&self, axis: usize, from: f64, to: f64) -> Vec<f64> {
         let (origin, spacing) = (self.extent.min[axis], self.spacing[axis]);
         let shift = if self.interpolation == Interpolation::Nearest { 0.5 } else { 0.0 };

@@ -25,7 +25,9 @@ mod property;
 pub mod reference;
 mod waves;
 
-pub use equation::{Equation, Wall};
+pub use equation::Equation;
+#[doc(hidden)]
+pub use equation::Wall;
 pub use error::Error;
 pub use function::Function;
 pub use geometry::Geometry;
@@ -33,4 +35,6 @@ pub use grid::{Grid, Interpolation};
 pub use medium::Medium;
 pub use problem::{Condition, Convention, Problem, Shot, Source};
 pub use property::Property;
-pub use waves::{Green, Incident, Jet};
+#[doc(hidden)]
+pub use waves::Incident;
+pub use waves::{Green, Jet};

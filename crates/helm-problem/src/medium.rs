@@ -69,22 +69,26 @@ impl Medium {
     }
 
     /// The first grid among the speed, the density and the quality factor.
+    #[doc(hidden)]
     pub fn grid(&self) -> Option<&Grid> {
         self.properties().find_map(|(_, property)| property.grid())
     }
 
     /// Whether each property was given as one number.
+    #[doc(hidden)]
     pub fn is_uniform(&self) -> bool {
         self.properties().all(|(_, property)| property.constant().is_some())
     }
 
     /// Whether there is a density that is not one number.
+    #[doc(hidden)]
     pub fn density_varies(&self) -> bool {
         self.density.as_ref().is_some_and(|density| density.constant().is_none())
     }
 
     /// The lines across `axis`, between `from` and `to`, that cut the medium into smooth pieces.
     /// `None` if they are not known, as for a formula.
+    #[doc(hidden)]
     pub fn kinks(&self, axis: usize, from: f64, to: f64) -> Option<Vec<f64>> {
         let mut lines = self
             .properties()

@@ -228,6 +228,7 @@ impl Problem {
 
     /// The point, moved onto the boundary if only rounding puts it outside the domain. Further out
     /// it is an error that calls it `what`.
+    #[doc(hidden)]
     pub fn inside(&self, point: Point, what: impl FnOnce() -> String) -> Result<Point, Error> {
         let nearest = self.domain.clamp(point);
         if helm_mesh::distance(point, nearest) <= SLACK * self.domain.diameter() {

@@ -103,11 +103,13 @@ impl Green {
     }
 
     /// The square of the complex wave number.
+    #[doc(hidden)]
     pub fn square(&self) -> Complex64 {
         self.wave_number * self.wave_number
     }
 
     /// Adds the images, times `reflection`, in a side that lies at `position`.
+    #[doc(hidden)]
     pub fn mirror(&mut self, side: Side, position: f64, reflection: f64) {
         for (amplitude, mut pole) in self.poles.clone() {
             pole[side.axis()] = 2.0 * position - pole[side.axis()];

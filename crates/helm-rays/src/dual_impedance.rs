@@ -23,6 +23,7 @@ pub const SECOND_FREQUENCY: f64 = 0.8;
 const SOLVER: DampedLeastSquares = DampedLeastSquares { damping: 1e-2, settled: 1e-6, gain: 1e-4 };
 const MOST_STEPS: u64 = 100;
 /// The linear solves that each repair takes.
+#[doc(hidden)]
 pub const REPAIR_STEPS: u64 = 8;
 const I: Complex64 = Complex64::I;
 

@@ -5,7 +5,6 @@
 //! anything that can be sampled; this crate knows nothing about solvers.
 //!
 //! [`joint`] is the default learner. [`nmla`] and [`dual_impedance`] are those of Hu and Wang.
-//! [`curved`] learns the phases of cells that are many wavelengths wide.
 //!
 //! ```
 #![doc = include_str!("../examples/learn.rs")]
@@ -13,6 +12,7 @@
 
 mod bessel;
 mod circle;
+#[doc(hidden)]
 pub mod curved;
 pub mod dual_impedance;
 mod interpolated;

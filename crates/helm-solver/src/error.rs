@@ -12,6 +12,7 @@ pub enum Error {
     Tolerance(f64),
     /// A name is not one of the choices.
     #[error("there is no {what} \"{name}\"; choose from {choices}")]
+    #[non_exhaustive]
     Unknown {
         /// What kind of thing was named.
         what: &'static str,
@@ -27,6 +28,7 @@ pub enum Error {
          lower the frequency, loosen the tolerance or raise the limit",
         *.needed as f64 / 1e9, *.limit as f64 / 1e9
     )]
+    #[non_exhaustive]
     Memory {
         /// The expected need, in bytes.
         needed: u64,

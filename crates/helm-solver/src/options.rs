@@ -89,6 +89,7 @@ impl Default for Options {
 
 impl Options {
     /// The tolerance, if it is one that can be asked for.
+    #[doc(hidden)]
     pub fn check_tolerance(tolerance: f64) -> Result<f64, Error> {
         if (1e-12..1.0).contains(&tolerance) {
             Ok(tolerance)

@@ -88,6 +88,7 @@ impl Dissection {
     }
 
     /// The same ordering, for factors of another precision.
+    #[doc(hidden)]
     pub fn with_precision(self, precision: Precision) -> Self {
         Self { precision, ..self }
     }

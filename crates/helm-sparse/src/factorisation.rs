@@ -64,6 +64,7 @@ impl Factorisation {
     }
 
     /// Drops the factors, and gives back what they were made from.
+    #[doc(hidden)]
     pub fn into_parts(self) -> (Dissection, Vec<Vec<Complex64>>) {
         (self.dissection, self.elements)
     }

@@ -55,6 +55,7 @@ pub enum Error {
     UnusedBlock(usize),
     /// A list has the wrong length.
     #[error("{what} has {found} entries where the pattern needs {expected}")]
+    #[non_exhaustive]
     WrongSize {
         /// Which list.
         what: &'static str,

@@ -62,6 +62,7 @@ impl Field {
     }
 
     /// The bytes that the field holds.
+    #[doc(hidden)]
     pub fn bytes(&self) -> u64 {
         let cells: usize = self.cells.iter().map(|cell| cell.bytes() + 400).sum();
         (cells + 16 * self.sizes[0] * self.solution.count()) as u64
@@ -88,16 +89,15 @@ impl Field {
         incident.chain(self.partition.cutoffs[shot].iter().map(|cutoff| cutoff.value(point))).sum()
     }
 
-    /// A shot's field at a point, or `None` outside the cells. It is not finite on a point source.
+    /// A shot's field at a point, or `None` outside the cells or past the last shot. It is not
+    /// finite on a point source.
     pub fn value(&self, shot: usize, point: Point) -> Option<Complex64> {
-        let cell = self.locator.find(self.partition.mesh(), point)?;
-        Some(self.on_cell(shot, cell)(point))
+        Some(self.on_cell(shot, self.find(shot, point)?)(point))
     }
 
     /// [`Field::value`] at many points. It is the faster where there are many shots.
     pub fn values(&self, shot: usize, points: &[Point]) -> Vec<Option<Complex64>> {
-        let find =
-            |(index, &point)| Some((self.locator.find(self.partition.mesh(), point)?, index));
+        let find = |(index, &point)| Some((self.find(shot, point)?, index));
         let mut found: Vec<(usize, usize)> = points.iter().enumerate().filter_map(find).collect();
         if self.solution.count() > 1 {
             found.sort_unstable();
@@ -108,6 +108,10 @@ impl Field {
             group.iter().for_each(|&(_, index)| values[index] = Some(value(points[index])));
         }
         values
+    }
+
+    fn find(&self, shot: usize, point: Point) -> Option<usize> {
+        self.locator.find(self.partition.mesh(), point).filter(|_| shot < self.shot_count())
     }
 
     fn on_cell(&self, shot: usize, cell: usize) -> impl Fn(Point) -> Complex64 {

@@ -35,6 +35,7 @@ impl Field {
     /// Measures the field, and compares it with a coarser one of the same shots, whose partition
     /// this one refines. The two go together because with many shots each pass computes the cells'
     /// polynomials anew.
+    #[doc(hidden)]
     pub fn measure(&self, coarse: Option<&Field>) -> Measures {
         let (partition, shots) = (self.partition(), self.shot_count());
         let cells = 0..partition.mesh().cell_count();

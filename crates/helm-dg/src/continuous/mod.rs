@@ -25,6 +25,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 pub use field::Field;
+#[doc(hidden)]
 pub use measures::Measures;
 pub use operator::Operator;
 pub use partition::{Partition, Refinement};

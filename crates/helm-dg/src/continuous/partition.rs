@@ -16,11 +16,19 @@ const SAMPLES: usize = 7;
 
 /// What becomes of a cell in a finer [`Partition`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Refinement {
     /// Whether it is split in four.
     pub split: bool,
     /// The degree in `x` and `y` of the cell or of its children, kept within 2 and 24.
     pub degrees: [usize; 2],
+}
+
+impl Refinement {
+    /// A cell that is split or not, with these degrees.
+    pub fn new(split: bool, degrees: [usize; 2]) -> Self {
+        Self { split, degrees }
+    }
 }
 
 /// Rectangles that cover the domain, each with a degree in `x` and in `y`.
@@ -125,8 +133,9 @@ impl Partition {
         Ok(Self { cutoffs: Arc::new(cutoffs(equation, &self.lines, self.width)?), ..self.clone() })
     }
 
-    /// The partition in which each cell has had its refinement, given in the order of the cells.
-    pub fn refined(&self, refinements: &[Refinement]) -> Self {
+    /// The partition in which each cell has had its refinement.
+    pub fn refined(&self, refinement: impl Fn(usize) -> Refinement) -> Self {
+        let refinements: Vec<_> = (0..self.mesh.cell_count()).map(refinement).collect();
         let mesh = self.mesh.refine(|cell| refinements[cell].split);
         let wanted =
             |cell| refinements[mesh.parent(cell)].degrees.map(|degree| degree.clamp(2, MAX_DEGREE));
@@ -164,12 +173,13 @@ impl Partition {
     }
 
     /// The largest distance between the first lines.
-    pub fn width(&self) -> f64 {
+    pub(super) fn width(&self) -> f64 {
         self.width
     }
 
     /// About the largest wave number that a cell's polynomials must follow. Known parts that are
     /// taken out of the field leave their own wave number in the rest.
+    #[doc(hidden)]
     pub fn wave_number(&self, equation: &Equation, cell: usize) -> Result<f64, Error> {
         let cell = self.cell(cell);
         let sources = self.cutoffs.iter().flatten().filter(|cutoff| cutoff.support.overlaps(&cell));

@@ -61,6 +61,7 @@ impl Field {
     }
 
     /// The integral of the square of what the cell's space and known parts cannot hold of `target`.
+    #[doc(hidden)]
     pub fn shortfall(&self, cell: usize, target: impl Fn(Point) -> Complex64) -> f64 {
         let (space, size) = (&self.locals[cell].space, self.starts[cell + 1] - self.starts[cell]);
         let Rule { points, weights } = self.mesh.cell(cell).quadrature(space.degree() + 2);

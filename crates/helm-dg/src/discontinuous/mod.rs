@@ -28,11 +28,19 @@ use assembly::Assembler;
 const NEAR_SOURCE: f64 = 3.0;
 
 /// The functions on one cell.
+#[non_exhaustive]
 pub struct Local {
     /// The trial and test functions.
     pub space: Box<dyn Space>,
     /// A part of the solution that is known beforehand, such as a local solve of the source.
     pub particular: Option<Polynomial>,
+}
+
+impl Local {
+    /// A space, and the known part if there is one.
+    pub fn new(space: Box<dyn Space>, particular: Option<Polynomial>) -> Self {
+        Self { space, particular }
+    }
 }
 
 /// The cells of a solve, before they have spaces.
@@ -51,6 +59,9 @@ impl Layout {
         mut mesh: Mesh,
         width: f64,
     ) -> Result<Self, Error> {
+        if shot >= equation.shot_count() {
+            return Err(Error::Unsuitable("there is no such shot"));
+        }
         if mesh.bounds() != equation.domain() {
             return Err(Error::Unsuitable("it must cover exactly the domain"));
         }

@@ -155,6 +155,7 @@ impl Job {
     }
 
     /// [`Job::parse`], where a grid whose `file` is a key of `arrays` takes its values from there.
+    #[doc(hidden)]
     pub fn parse_with(
         text: &str,
         file: &Path,
@@ -267,6 +268,7 @@ impl Job {
     }
 
     /// Reads TOML that has only the key `source`, as further shots of this problem.
+    #[doc(hidden)]
     pub fn parse_shots(&self, text: &str) -> Result<Vec<helm_problem::Shot>, Error> {
         let document = node::document(text, &self.origin.file)?;
         let root = Node::root(&self.origin.file, text, &document);
@@ -286,6 +288,7 @@ impl Job {
     }
 
     /// A sentence on each grid that was read, with its shape and its range.
+    #[doc(hidden)]
     pub fn grids(&self) -> &[String] {
         &self.origin.grids
     }

@@ -147,10 +147,10 @@ pub(super) fn first(
                     });
                     model.degree(0.5 * wave_number * size).max(detail.ceil() as usize)
                 });
-                Ok(Refinement {
-                    split: degrees.iter().any(|&degree| degree >= HIGHEST_DEGREE - 1),
+                Ok(Refinement::new(
+                    degrees.iter().any(|&degree| degree >= HIGHEST_DEGREE - 1),
                     degrees,
-                })
+                ))
             };
             let refinements: Vec<_> = (0..partition.mesh().cell_count())
                 .into_par_iter()
@@ -164,7 +164,7 @@ pub(super) fn first(
                     })
                     .sum(),
             )?;
-            partition = partition.refined(&refinements);
+            partition = partition.refined(|cell| refinements[cell]);
             if !refinements.iter().any(|refinement| refinement.split) {
                 return Ok(partition);
             }
@@ -175,11 +175,8 @@ pub(super) fn first(
 
 /// The same cells, each a degree lower.
 pub(super) fn lowered(partition: &Partition) -> Partition {
-    let lower = |cell| Refinement {
-        split: false,
-        degrees: partition.degrees(cell).map(|degree| degree - 1),
-    };
-    partition.refined(&(0..partition.mesh().cell_count()).map(lower).collect::<Vec<_>>())
+    let lower = |cell| Refinement::new(false, partition.degrees(cell).map(|degree| degree - 1));
+    partition.refined(lower)
 }
 
 /// The degrees that a grid's detail asks for between two of its nodes; 0 where it does not matter.

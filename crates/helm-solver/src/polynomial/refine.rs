@@ -80,8 +80,8 @@ impl Indicators {
             (reduction * self.total()).powi(2),
         )
         .sqrt();
-        let refinement = |(cell, tails): (usize, &[Tail; 2])| {
-            let now = partition.degrees(cell);
+        let refinement = |cell: usize| {
+            let (now, tails) = (partition.degrees(cell), &self.tails[cell]);
             let degrees = [0, 1].map(|axis| {
                 let Tail { error, local, decay } = tails[axis];
                 let least = estimate.is_none()
@@ -93,8 +93,8 @@ impl Indicators {
             let split = degrees.iter().any(|&degree| degree > HIGHEST_DEGREE);
             let halved =
                 |degree: usize| (degree * 5 / 8 + 1).clamp(LOWEST_DEGREE, HIGHEST_DEGREE - 4);
-            Refinement { split, degrees: if split { degrees.map(halved) } else { degrees } }
+            Refinement::new(split, if split { degrees.map(halved) } else { degrees })
         };
-        partition.refined(&self.tails.iter().enumerate().map(refinement).collect::<Vec<_>>())
+        partition.refined(refinement)
     }
 }

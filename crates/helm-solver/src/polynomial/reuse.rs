@@ -37,11 +37,8 @@ impl Factorisation {
             .into());
         };
         let coarse = field.partition();
-        let raise = |cell| Refinement {
-            split: false,
-            degrees: coarse.degrees(cell).map(|degree| degree + 1),
-        };
-        let fine = coarse.refined(&(0..coarse.mesh().cell_count()).map(raise).collect::<Vec<_>>());
+        let raise = |cell| Refinement::new(false, coarse.degrees(cell).map(|degree| degree + 1));
+        let fine = coarse.refined(raise);
         let operator = |partition, round| {
             Operator::new(
                 &equation,

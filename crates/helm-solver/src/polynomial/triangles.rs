@@ -134,9 +134,11 @@ impl Run<'_> {
         let layout = Layout::new(self.equation, self.shot, cells.mesh.clone(), self.width)
             .map_err(explain)?;
         let highest = cells.degrees.iter().copied().max().unwrap_or(2);
-        let local = |(index, cell): (usize, Cell)| Local {
-            space: polynomials(&cell, cells.degrees.get(index).copied().unwrap_or(highest)),
-            particular: None,
+        let local = |(index, cell): (usize, Cell)| {
+            Local::new(
+                polynomials(&cell, cells.degrees.get(index).copied().unwrap_or(highest)),
+                None,
+            )
         };
         let locals = layout.mesh().cells().enumerate().map(local).collect();
         let mut budget =

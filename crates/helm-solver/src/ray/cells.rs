@@ -146,7 +146,7 @@ pub(super) fn locals(
             + usize::from(found.as_ref().is_none_or(|rays| rays.len() > 1))
             - 1;
         let Some(slownesses) = found.filter(|_| upgrades == 0) else {
-            return Ok(Local { space: polynomials(&cell, degree), particular: None });
+            return Ok(Local::new(polynomials(&cell, degree), None));
         };
         let kappa = equation.wave_numbers(&[centre])?[0];
         let wave_vector = |[x, y]: Point| {
@@ -159,7 +159,7 @@ pub(super) fn locals(
         let particular = (eikonal && equation.has_volume_source(shot))
             .then(|| particular(equation, shot, &solver, &cell))
             .transpose()?;
-        Ok(Local { space: orthonormal(space, &cell)?, particular })
+        Ok(Local::new(orthonormal(space, &cell)?, particular))
     };
     (0..mesh.cell_count()).into_par_iter().map(local).collect()
 }

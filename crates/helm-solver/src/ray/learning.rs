@@ -35,6 +35,7 @@ impl Learned {
     }
 
     /// The most steps of damped least squares that any one fit took.
+    #[doc(hidden)]
     pub fn steps(&self) -> u64 {
         self.steps
     }

@@ -85,7 +85,7 @@ impl Probing<'_> {
             let forced = equation.has_volume_source(0) && equation.domain().contains(cell.centre());
             let particular =
                 forced.then(|| cells::particular(&equation, 0, &solver, &cell)).transpose()?;
-            Ok(Local { space: cells::orthonormal(space, &cell)?, particular })
+            Ok(Local::new(cells::orthonormal(space, &cell)?, particular))
         };
         let locals = (0..layout.mesh().cell_count())
             .into_par_iter()
