@@ -24,11 +24,7 @@ const MAX_SPLITS: usize = 300;
 const MAX_SAMPLES: usize = 48;
 
 /// `along_x · middle · along_yᵀ`: a map of each axis, applied to a series or a table of samples.
-pub(crate) fn transform(
-    along_x: MatRef<f64>,
-    middle: MatRef<f64>,
-    along_y: MatRef<f64>,
-) -> Mat<f64> {
+pub fn transform(along_x: MatRef<f64>, middle: MatRef<f64>, along_y: MatRef<f64>) -> Mat<f64> {
     product(product(along_x, middle).as_ref(), along_y.transpose())
 }
 

@@ -32,10 +32,7 @@ impl Element {
         let medium = data.coefficients(&shape, degrees)?;
         let layers = data.region.degrees(cell).map(|degree| degree.is_some());
         let size = [0, 1].map(|axis| data.region.stretch(cell)[axis] * shape.size()[axis]);
-        let mut loads = Vec::new();
-        for shot in (0..data.equation.shot_count()).filter(|_| layers == [false; 2]) {
-            loads.extend(Load::of(data, cell, &medium, shot)?.map(|load| (shot, load)));
-        }
+        let loads = if layers == [false; 2] { Load::all(data, cell, &medium)? } else { Vec::new() };
         let columns: Vec<_> = loads.iter().map(|load| &load.1).collect();
         let (response, mut schur) = if layers == [false; 2] && medium.loss.is_none() {
             let [response, schur] = condense(

@@ -1,15 +1,21 @@
 //! The right-hand side on a cell.
 
+use std::cell::OnceCell;
+
 use faer::Mat;
 use helm_basis::hierarchical::{slope, terms};
-use helm_mesh::{Point, Rectangle, Side};
+use helm_mesh::{Point, Rectangle, Side, distance};
 use helm_problem::{Condition, Equation, Incident, Jet};
 use num_complex::Complex64;
 
 use super::cutoff::Cutoff;
 use super::data::{Data, channels};
 use super::medium::Coefficients;
+use super::smoothed::{Material, Smoothed};
 use crate::Error;
+
+/// A point source's wave counts as smooth on a cell that is this many of its own widths away.
+const CLEAR: f64 = 0.45;
 
 /// The factor that a test function `φᵢ(x) φⱼ(y)` contributes along one axis.
 #[derive(Clone, Copy)]
@@ -46,47 +52,58 @@ pub(super) fn loads_every_cell(equation: &Equation, shot: usize) -> bool {
     equation.has_volume_source(shot) || equation.incident(shot).is_some()
 }
 
-/// One shot's load on one cell, gathered term by term.
+/// The loads on one cell, gathered term by term for one shot after another.
 pub(super) struct Load<'a> {
     data: &'a Data<'a>,
     cell: Rectangle,
     degrees: [usize; 2],
 
     medium: &'a Coefficients,
+    smoothed: OnceCell<Smoothed>,
     /// Entry `(i, j)` is tested with `φᵢ(x) φⱼ(y)`. `None` until something is added.
     sums: Option<Mat<Complex64>>,
 }
 
 impl<'a> Load<'a> {
-    /// The load of a cell outside the layers, or `None` if there is none.
-    pub fn of(
+    /// The shots that load a cell outside the layers, each with its load.
+    pub fn all(
         data: &'a Data,
         cell: usize,
         medium: &'a Coefficients,
-        shot: usize,
-    ) -> Result<Option<Mat<Complex64>>, Error> {
-        let mut load =
-            Self { data, cell: data.cell(cell), degrees: data.degrees(cell), medium, sums: None };
-        if data.in_domain(&load.cell) {
+    ) -> Result<Vec<(usize, Mat<Complex64>)>, Error> {
+        let (shape, degrees, smoothed) = (data.cell(cell), data.degrees(cell), OnceCell::new());
+        let mut load = Self { data, cell: shape, degrees, medium, smoothed, sums: None };
+        let (sides, mut loads) = (data.outer_sides(cell).collect::<Vec<_>>(), Vec::new());
+        for shot in 0..data.equation.shot_count() {
+            load.gather(shot, &sides)?;
+            loads.extend(load.sums.take().map(|sums| (shot, sums)));
+        }
+        Ok(loads)
+    }
+
+    /// `sides` are those of the cell that lie on the outside of the whole mesh.
+    fn gather(&mut self, shot: usize, sides: &[Side]) -> Result<(), Error> {
+        let data = self.data;
+        if data.in_domain(&self.cell) {
             if data.equation.has_volume_source(shot) {
-                load.volume_source(shot)?;
+                self.volume_source(shot)?;
             }
             if let Some(incident) = data.equation.incident(shot) {
-                load.scattering(incident)?;
+                self.scattering(incident)?;
             }
-            for side in data.outer_sides(cell) {
-                load.boundary_data(side, data.equation.incident(shot))?;
+            for &side in sides {
+                self.boundary_data(side, data.equation.incident(shot))?;
             }
         }
         for cutoff in &data.partition.cutoffs[shot] {
-            if cutoff.support.overlaps(&load.cell) {
-                load.point_source(cutoff)?;
-                for side in data.outer_sides(cell) {
-                    load.point_source_on_side(cutoff, side)?;
+            if cutoff.support.overlaps(&self.cell) {
+                self.point_source(cutoff)?;
+                for &side in sides {
+                    self.point_source_on_side(cutoff, side)?;
                 }
             }
         }
-        Ok(load.sums)
+        Ok(())
     }
 
     /// Whether any shot can have a load on the cell.
@@ -203,42 +220,40 @@ impl<'a> Load<'a> {
         field: impl Fn(Point, bool) -> (Jet, f64, Point),
     ) -> Result<(), Error> {
         let (equation, size, a0) = (self.data.equation, self.cell.size(), wave.lightness);
+        let terms = |point: Point, (a, mass): Material| {
+            let (k, chi, slope) = field(point, a != a0);
+            let value = a0 * k.along(slope) + (mass - a0 * wave.square) * chi * k.value;
+            // The fluxes are divided by the cell's size, which gives all channels one unit.
+            let [x, y] = [0, 1].map(|axis| {
+                -(a * slope[axis] * k.value + (a - a0) * chi * k.gradient[axis]) / size[axis]
+            });
+            // A sample exactly on the pole has no share in the integral.
+            if value.is_finite() { [value.re, value.im, x.re, x.im, y.re, y.im] } else { [0.0; 6] }
+        };
         let sample = |points: &[Point]| -> Result<Vec<[f64; 6]>, Error> {
             let media =
                 equation.lightness(points)?.into_iter().zip(equation.squared_wave_numbers(points)?);
-            let terms = |(&point, (a, square)): (&Point, (f64, Complex64))| {
-                let (k, chi, slope) = field(point, a != a0);
-                let value = a0 * k.along(slope) + (a * square - a0 * wave.square) * chi * k.value;
-                // The fluxes are divided by the cell's size, which gives all channels one unit.
-                let [x, y] = [0, 1].map(|axis| {
-                    -(a * slope[axis] * k.value + (a - a0) * chi * k.gradient[axis]) / size[axis]
-                });
-                // A sample exactly on the pole has no share in the integral.
-                if value.is_finite() {
-                    [value.re, value.im, x.re, x.im, y.re, y.im]
-                } else {
-                    [0.0; 6]
-                }
-            };
-            Ok(points.iter().zip(media).map(terms).collect())
+            Ok(points
+                .iter()
+                .zip(media)
+                .map(|(&at, (a, square))| terms(at, (a, a * square)))
+                .collect())
         };
-        let bandwidth = self.degrees[0].max(self.degrees[1]);
-        let [re, im, x_re, x_im, y_re, y_im] = match self
-            .data
-            .piecewise(&self.cell, bandwidth)
-            .filter(|_| !self.medium.is_uniform())
-        {
-            None => self.data.adaptive(self.degrees, wave.scale * a0).project(
-                &self.cell,
-                self.degrees,
-                sample,
-            )?,
+        let (cell, degrees) = (&self.cell, self.degrees);
+        let clear = |pole| distance(cell.clamp(pole), pole) >= CLEAR * cell.long_side();
+        let rule = self.data.piecewise(cell, degrees[0].max(degrees[1]));
+        let [re, im, x_re, x_im, y_re, y_im] = match rule.filter(|_| !self.medium.is_uniform()) {
+            None => self.data.adaptive(degrees, wave.scale * a0).project(cell, degrees, sample)?,
+            Some(_) if wave.pole.is_none_or(clear) => self
+                .smoothed
+                .get_or_init(|| Smoothed::new(cell, degrees, self.medium))
+                .project(terms),
             Some(mut rule) => {
                 for (axis, kinks) in rule.kinks.iter_mut().enumerate() {
                     kinks.extend(wave.pole.map(|pole| pole[axis]));
                     kinks.sort_by(f64::total_cmp);
                 }
-                rule.project(&self.cell, self.degrees, sample)?
+                rule.project(cell, degrees, sample)?
             }
         };
         self.add([&re, &im], [Test::Value; 2], self.cell.area());

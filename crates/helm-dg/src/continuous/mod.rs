@@ -18,6 +18,7 @@ mod operator;
 mod partition;
 mod series;
 mod skeleton;
+mod smoothed;
 
 use helm_problem::Equation;
 use helm_sparse::{Precision, Symmetry, Vectors};
