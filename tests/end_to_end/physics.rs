@@ -196,3 +196,17 @@ fn a_slow_disc_is_resolved() {
     let error = error(&scratch, |at| series(8.0, [0.25, 1.0], at));
     assert!(error < 1e-2, "{error:e}");
 }
+
+#[test]
+fn a_dense_disc_meets_its_tolerance_though_it_converges_slowly() {
+    for tolerance in [1e-2, 2e-3] {
+        let scratch = Scratch::new();
+        let problem = SCATTERING.to_string()
+            + "domain = { x = [-0.5, 0.5], y = [-0.5, 0.5] }\n"
+            + "medium = { speed = 1, density = 'if(hypot(x, y) < 0.25, 5, 1)' }";
+        let report =
+            scratch.solve(&problem, &["--receivers-only", "--tolerance", &tolerance.to_string()]);
+        let error = error(&scratch, |at| series(12.0, [1.0, 5.0], at));
+        assert!(error < report["estimated_error"].as_f64().unwrap(), "{error:e}");
+    }
+}

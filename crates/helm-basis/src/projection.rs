@@ -18,8 +18,8 @@ use helm_mesh::{Point, Rectangle};
 use crate::dense::product;
 use crate::legendre::{restriction, vandermonde};
 
-/// Splits spent on one rectangle. A curved jump uses them all, and is then good to about 1e-5.
-const MAX_SPLITS: usize = 300;
+/// Splits worth spending on one rectangle. A curved jump uses them all, and is then good to about 1e-5.
+pub const MAX_SPLITS: usize = 300;
 /// The most samples per axis on one panel.
 const MAX_SAMPLES: usize = 48;
 
@@ -117,6 +117,8 @@ pub struct Adaptive {
     pub tolerance: f64,
     /// A size under which the data does not matter.
     pub scale: f64,
+    /// The most panels to split; see [`MAX_SPLITS`].
+    pub splits: usize,
 }
 
 struct Panel<const N: usize> {
@@ -166,7 +168,7 @@ impl Adaptive {
             .flat_map(|panel| &panel.series)
             .map(Mat::norm_l2)
             .fold(self.scale, f64::max);
-        for _ in 0..MAX_SPLITS {
+        for _ in 0..self.splits {
             let candidates = panels
                 .iter()
                 .enumerate()

@@ -3,12 +3,13 @@
 use std::convert::Infallible;
 use std::f64::consts::PI;
 
-use helm_basis::projection::{Adaptive, Piecewise};
+use helm_basis::projection::{Adaptive, MAX_SPLITS, Piecewise};
 use helm_basis::{hierarchical, legendre};
 use helm_mesh::{Point, Rectangle};
 
 const SQUARE: Rectangle = Rectangle { min: [-1.0; 2], max: [1.0; 2] };
-const ADAPTIVE: Adaptive = Adaptive { samples: 14, widest: 2.0, tolerance: 1e-9, scale: 0.0 };
+const ADAPTIVE: Adaptive =
+    Adaptive { splits: MAX_SPLITS, samples: 14, widest: 2.0, tolerance: 1e-9, scale: 0.0 };
 
 fn data(f: impl Fn(Point) -> f64) -> impl Fn(&[Point]) -> Result<Vec<[f64; 1]>, Infallible> {
     move |points| Ok(points.iter().map(|&point| [f(point)]).collect())

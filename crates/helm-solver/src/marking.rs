@@ -15,9 +15,10 @@ pub(crate) fn cap(squares: &[f64], mut total: f64) -> f64 {
     f64::INFINITY
 }
 
-/// Whether the last three rounds of refinement have failed to halve the estimate.
-pub(crate) fn has_stalled(estimates: &[f64]) -> bool {
-    let (Some(latest), Some(earlier)) = (estimates.last(), estimates.len().checked_sub(3)) else {
+/// Whether the last few `rounds` of refinement have failed to halve the estimate.
+pub(crate) fn has_stalled(estimates: &[f64], rounds: usize) -> bool {
+    let (Some(latest), Some(earlier)) = (estimates.last(), estimates.len().checked_sub(rounds))
+    else {
         return false;
     };
     !latest.is_finite() || estimates[..earlier].iter().any(|old| *latest > 0.5 * old)

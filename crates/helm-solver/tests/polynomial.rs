@@ -130,6 +130,38 @@ fn a_rough_grid_is_reciprocal() {
 }
 
 #[test]
+fn thin_layers_of_density_transmit_as_their_transfer_matrices_say() {
+    let (omega, step, mut rng) = (25.0, 1.0 / 200.0, fastrand::Rng::with_seed(5));
+    let layers: Vec<f64> =
+        (0..=200).map(|k| if (40..160).contains(&k) { 0.7 + rng.f64() } else { 1.0 }).collect();
+    // The pressure and its slope over the density, from an outgoing wave at x = 1 back to x = 0.
+    let (mut u, mut flux) = (Complex64::ONE, -Complex64::I * omega);
+    for (k, density) in layers.iter().enumerate().rev() {
+        let (sin, cos) = (omega * step * if k % 200 == 0 { 0.5 } else { 1.0 }).sin_cos();
+        (u, flux) =
+            (cos * u - sin * density / omega * flux, cos * flux + sin * omega / density * u);
+    }
+    let transmitted = 2.0 / (u + Complex64::I * flux / omega);
+
+    let grid =
+        Grid::new(layers.repeat(101), [201, 101], [0.0; 2], [step; 2], Interpolation::Nearest)
+            .unwrap();
+    let (domain, density) = (grid.extent(), Property::from_grid(grid));
+    let problem = Problem::new(domain, Medium::uniform(1.0).with_density(density))
+        .with_side(Side::YMin, Condition::Neumann(None))
+        .with_side(Side::YMax, Condition::Neumann(None))
+        .with_source(Source::plane_wave(0.0));
+    for tolerance in [1e-2, 1e-3] {
+        let mut options = options(tolerance);
+        options.receivers = vec![[1.0, 0.2]];
+        let solution = solve(&problem, omega, &options).unwrap();
+        let found = solution.sample(0, &options.receivers).unwrap()[0];
+        let error = (found / transmitted - 1.0).norm();
+        assert!(solution.meets_tolerance() && error < tolerance, "{error:e}");
+    }
+}
+
+#[test]
 fn the_other_convention_is_the_conjugate() {
     let field = |convention: Convention| {
         let lens = Medium::from_fn(|[x, y]| {

@@ -1,6 +1,6 @@
 //! The cells of one solve, and how data is sampled on them.
 
-use helm_basis::projection::{Adaptive, Piecewise};
+use helm_basis::projection::{Adaptive, MAX_SPLITS, Piecewise};
 use helm_mesh::{Rectangle, Side};
 use helm_problem::Equation;
 use num_complex::Complex64;
@@ -103,6 +103,7 @@ impl<'a> Data<'a> {
     pub fn adaptive(&self, degrees: [usize; 2], scale: f64) -> Adaptive {
         let widest = self.equation.domain().long_side() / PANELS;
         Adaptive {
+            splits: MAX_SPLITS,
             samples: degrees[0].max(degrees[1]) + 8,
             widest,
             tolerance: self.accuracy,

@@ -84,7 +84,8 @@ impl Element {
             }
         }
         let loaded = loads.iter().map(|load| load.0).collect();
-        Ok(Self::linked(Interior { degrees, links, loaded, response }, schur))
+        let detail = medium.detail(shape.size(), degrees);
+        Ok(Self::linked(Interior { degrees, links, detail, loaded, response }, schur))
     }
 
     /// Rewrites the condensed matrix and loads in terms of the global unknowns.

@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use super::Partition;
 use super::element::Element;
 use super::interior::Polynomials;
+use super::medium::Detail;
 use super::series::Series;
 
 /// The field of every shot.
@@ -23,6 +24,7 @@ pub struct Field {
     /// The part of the field that is not known beforehand, for each cell and on the edges.
     cells: Vec<Polynomials>,
     solution: Vectors,
+    pub(super) details: Vec<Detail>,
     /// The number of unknowns on the edges, and inside the cells.
     sizes: [usize; 2],
 }
@@ -39,9 +41,11 @@ impl Field {
         let interiors = elements.iter().map(|element| element.borrow().interior.size()).sum();
         // The layers come last.
         elements.truncate(partition.mesh().cell_count());
+        let details = elements.iter().map(|cell| cell.borrow().interior.detail).collect();
         let cells = elements.into_par_iter().map(|cell| cell.borrow().interior.recover(&solution));
         Self {
             cells: cells.collect(),
+            details,
             partition: partition.clone(),
             locator: Locator::new(partition.mesh()),
             domain: equation.domain(),

@@ -8,6 +8,7 @@ use helm_sparse::Vectors;
 use num_complex::Complex64;
 
 use super::form::interior_functions;
+use super::medium::Detail;
 use super::series::{Series, add_scaled, as_real, mapped};
 use super::skeleton::Links;
 
@@ -19,6 +20,7 @@ pub(super) const SAVING: f64 = 1.5;
 pub(super) struct Interior {
     pub degrees: [usize; 2],
     pub links: Links,
+    pub detail: Detail,
     /// The shots that have a load on the cell, in order.
     pub loaded: Vec<usize>,
     /// The interior's answer to each boundary function, and then to the real and the imaginary

@@ -243,11 +243,11 @@ impl<'a> Load<'a> {
         let clear = |pole| distance(cell.clamp(pole), pole) >= CLEAR * cell.long_side();
         let rule = self.data.piecewise(cell, degrees[0].max(degrees[1]));
         let [re, im, x_re, x_im, y_re, y_im] = match rule.filter(|_| !self.medium.is_uniform()) {
-            None => self.data.adaptive(degrees, wave.scale * a0).project(cell, degrees, sample)?,
-            Some(_) if wave.pole.is_none_or(clear) => self
+            _ if wave.pole.is_none_or(clear) => self
                 .smoothed
                 .get_or_init(|| Smoothed::new(cell, degrees, self.medium))
                 .project(terms),
+            None => self.data.adaptive(degrees, wave.scale * a0).project(cell, degrees, sample)?,
             Some(mut rule) => {
                 for (axis, kinks) in rule.kinks.iter_mut().enumerate() {
                     kinks.extend(wave.pole.map(|pole| pole[axis]));

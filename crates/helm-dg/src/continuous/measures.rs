@@ -8,6 +8,7 @@ use helm_mesh::quadrature::{Rule, gauss};
 use rayon::prelude::*;
 
 use super::Field;
+use super::medium::Detail;
 use super::series::Series;
 
 /// The size of a field, and how well its cells resolve it.
@@ -21,6 +22,8 @@ pub struct Measures {
     /// For each cell and axis, the mean square that lies in each Legendre degree, relative to the
     /// shot's norm and averaged over the shots. Its decay shows the local error.
     pub spectra: Vec<[Vec<f64>; 2]>,
+    /// What each cell leaves out of the medium, times its share of the shots' squared norms.
+    pub details: Vec<Detail>,
 }
 
 /// One cell's mean squares, with an entry for each shot.
@@ -53,13 +56,23 @@ impl Field {
             (root_mean(|local| &local.squares), root_mean(|local| &local.differences));
         let weight = |&norm: &f64| if norm > 0.0 { norm.powi(-2) / shots as f64 } else { 0.0 };
         let weights: Vec<f64> = norms.iter().map(weight).collect();
+        let weighted =
+            |squares: &[f64]| squares.iter().zip(&weights).map(|(a, b)| a * b).sum::<f64>();
+        let detail = |(cell, local): (usize, &Local)| {
+            let share = weighted(&local.squares) * partition.cell(cell).area() / self.domain.area();
+            let Detail { density, speed } = self.details[cell];
+            Detail {
+                density: density.map(|part| part * share),
+                speed: speed.map(|part| part * share),
+            }
+        };
+        let details = locals.iter().enumerate().map(detail).collect();
         let spectrum = |(cell, local): (usize, Local)| {
-            let weighted = |degree: &[f64]| degree.iter().zip(&weights).map(|(a, b)| a * b).sum();
             let (x, y) = local.spectra.split_at(shots * (partition.degrees(cell)[0] + 1));
             [x, y].map(|axis| axis.chunks(shots).map(weighted).collect())
         };
         let spectra = locals.into_par_iter().enumerate().map(spectrum).collect();
-        Measures { norms, distances, spectra }
+        Measures { norms, distances, spectra, details }
     }
 
     fn local(&self, cell: usize, coarse: Option<&Field>) -> Local {

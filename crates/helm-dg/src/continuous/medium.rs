@@ -1,12 +1,28 @@
 //! The coefficients of the form as series on a cell.
 
 use faer::Mat;
-use helm_basis::projection::{Adaptive, truncate};
+use helm_basis::projection::{Adaptive, MAX_SPLITS, truncate};
 use helm_mesh::{Point, Rectangle};
 use num_complex::Complex64;
 
 use super::data::Data;
 use crate::Error;
+
+/// About how far a Legendre polynomial turns across its cell, for each of its degrees.
+const RADIANS_PER_DEGREE: f64 = 2.5;
+/// Enough splits of the smallest cells' panels to place a jump better than their polynomials can.
+const FEWEST_SPLITS: usize = 24;
+
+/// The relative change in `κ²` that is lost because a cell's polynomials cannot follow the medium,
+/// along each axis. A ripple of relative size `δ` and wave number `q` is worth `δ²` in the density,
+/// and `(κδ/q)²` in the speed.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Detail {
+    /// The part that is due to the density.
+    pub density: [f64; 2],
+    /// The part that is due to the speed.
+    pub speed: [f64; 2],
+}
 
 /// The series of `1/ρ`, and of the real and the imaginary part of `κ²/ρ`.
 pub(super) struct Coefficients {
@@ -23,6 +39,28 @@ impl Coefficients {
             .into_iter()
             .chain(&self.loss)
             .all(|series| series.shape() == (1, 1))
+    }
+
+    /// What a cell of this size and these degrees leaves out of the medium's effect.
+    pub fn detail(&self, size: [f64; 2], degrees: [usize; 2]) -> Detail {
+        let beyond = |series: &Mat<f64>, weight: &dyn Fn([usize; 2]) -> f64| {
+            let mut sums = [0.0; 2];
+            for b in 0..series.ncols() {
+                let first = if b < degrees[1] { degrees[0] } else { 0 };
+                for (a, term) in series.col_as_slice(b).iter().enumerate().skip(first) {
+                    sums[usize::from(b * degrees[0] > a * degrees[1])] +=
+                        term * term * weight([a, b]);
+                }
+            }
+            sums
+        };
+        let (stiffness, mass) = (self.stiffness[(0, 0)], self.mean_mass().norm());
+        let rates = size.map(|size| (RADIANS_PER_DEGREE / size).powi(2));
+        let square = |[a, b]: [usize; 2]| rates[0] * (a * a) as f64 + rates[1] * (b * b) as f64;
+        Detail {
+            density: beyond(&self.stiffness, &|_| stiffness.powi(-2)),
+            speed: beyond(&self.mass, &|term| (stiffness * mass * square(term)).recip()),
+        }
     }
 
     /// The mean of `κ²/ρ`.
@@ -100,7 +138,13 @@ impl Data<'_> {
             Some(rule) => rule.project(&rectangle, seen, sample)?,
             None => {
                 let samples = degrees[0].max(degrees[1]) + 4;
-                Adaptive { samples, tolerance: self.medium_accuracy, ..self.adaptive(degrees, 0.0) }
+                // A cell that was split to follow a jump holds that much less of it.
+                let share = (rectangle.long_side() / self.partition.width()).sqrt().min(1.0);
+                let (splits, tolerance) = (
+                    ((share * MAX_SPLITS as f64) as usize).max(FEWEST_SPLITS),
+                    self.medium_accuracy,
+                );
+                Adaptive { samples, tolerance, splits, ..self.adaptive(degrees, 0.0) }
                     .project(&rectangle, seen, sample)?
             }
         };

@@ -28,6 +28,8 @@ use rayon::prelude::*;
 pub use field::Field;
 #[doc(hidden)]
 pub use measures::Measures;
+#[doc(hidden)]
+pub use medium::Detail;
 pub use operator::Operator;
 pub use partition::{Partition, Refinement};
 

@@ -1,6 +1,6 @@
 //! A short rule for a smooth wave's load in a rough medium.
 //!
-//! Following a grid's kinks takes thousands of points on a cell. A wave that the cell resolves, times
+//! Following a medium's kinks and jumps takes thousands of points on a cell. A wave that the cell resolves, times
 //! a test function, is nearly a polynomial of twice the cell's degree, and so sees only the medium's
 //! series. What this leaves out is the product of the wave's and the medium's unresolved parts,
 //! which is smaller than the cell's own error, and falls with it.

@@ -1,7 +1,7 @@
 //! The functions on one wide cell.
 
 use faer::Mat;
-use helm_basis::projection::Adaptive;
+use helm_basis::projection::{Adaptive, MAX_SPLITS};
 use helm_basis::{Carrier, Family, Polynomial, Polynomials, Space, separate};
 use helm_mesh::{Cell, Point, Rectangle};
 use num_complex::Complex64;
@@ -98,6 +98,7 @@ impl Local {
                 })
             };
             let one_panel = Adaptive {
+                splits: MAX_SPLITS,
                 samples: degree + 3,
                 widest: f64::MAX,
                 tolerance: f64::INFINITY,

@@ -1,30 +1,34 @@
 //! The polynomial method: solve, refine, solve again, until two fields in a row agree.
 
+mod detail;
+mod history;
 mod interfaces;
+mod level;
 mod plan;
 mod refine;
 pub(crate) mod reuse;
 pub(crate) mod triangles;
 
-use helm_dg::continuous::{self, Measures, Partition};
+use helm_dg::continuous::{self, Partition};
 use helm_dg::{Budget, Progress};
-use helm_problem::Equation;
-use rayon::prelude::*;
+use helm_problem::{Equation, Property};
 
 use crate::error::memory_note;
-use crate::field::{Comparison, Field, NAN, Outcome};
+use crate::field::{Field, Outcome};
 use crate::{Error, Method, Options};
+use history::{History, Verdict};
+use level::Level;
 pub(crate) use plan::{expected_bytes, fits};
-use refine::Indicators;
 
 /// The share of the tolerance left to layers, quadrature and the linear solver in the first solve.
 /// It tightens with each refinement, so that their errors show in the differences too.
 const FIRST_ACCURACY: f64 = 0.1;
-/// The finer field's error is never put below this share of its distance from the coarser one.
-/// The second figure is for rough data, where the error falls more slowly than the indicators say.
-const LEAST_SHARE: [f64; 2] = [0.6, 1.0];
-/// Coefficients that fall by less than this from one degree to the next show rough data.
-const ALGEBRAIC: f64 = 0.6;
+/// A solve takes about this many times the memory of the field that it returns.
+const WORKING_MEMORY: f64 = 10.0;
+/// Up to this many unknowns, a steep change in density may still turn out to be no jump.
+const STEEP: usize = 300_000;
+const SLANTED_JUMP: &str = "the density jumps along a slanting or curved line, which rectangles cannot \
+    follow closely enough within the memory; give a mesh that has the line, or loosen the tolerance";
 
 /// A field and its estimated error.
 pub(crate) struct Adapted {
@@ -38,14 +42,6 @@ impl From<Adapted> for Outcome {
     fn from(Adapted { field, estimate, note }: Adapted) -> Self {
         Outcome { method: Method::Polynomial, field, estimate, notes: note.into_iter().collect() }
     }
-}
-
-/// One solve, with what the next step needs to know of it.
-struct Level {
-    field: continuous::Field,
-    indicators: Indicators,
-    /// The relative distance from the coarser level in the worst shot, if there is such a level.
-    distance: f64,
 }
 
 struct Run<'a> {
@@ -77,61 +73,40 @@ fn budget(options: &Options, round: i32, held: u64) -> Budget {
     budget
 }
 
-enum Verdict {
-    GoOn,
-    /// With the reason, if the tolerance is not met.
-    Stop(Option<String>),
-}
-
-/// Adds the latest estimate to the earlier ones, and decides whether to refine again.
-fn verdict(
-    equation: &Equation,
-    options: &Options,
-    estimates: &mut Vec<f64>,
-    estimate: f64,
-) -> Result<Verdict, Error> {
-    estimates.push(estimate);
-    if estimate <= options.tolerance {
-        Ok(Verdict::Stop(None))
-    } else if !crate::marking::has_stalled(estimates) {
-        Ok(Verdict::GoOn)
-    } else if estimate > 0.1 && equation.is_closed() {
-        Err(Error::Resonance(equation.omega()))
-    } else {
-        let note = "refinement no longer lowers the error: rounding has been reached, or the data is \
-                    too singular; loosen the tolerance, or smooth the data";
-        Ok(Verdict::Stop(Some(note.into())))
-    }
-}
-
 impl Run<'_> {
     fn adapt(&self, first: Partition) -> Result<Adapted, Error> {
         let tolerance = self.options.tolerance;
-        let (mut level, mut estimates) = (self.level(&first, 0, None)?, Vec::<f64>::new());
+        let (mut level, mut history) = (self.level(&first, 0, None)?, History::default());
         loop {
-            let finer = level.indicators.refine(
-                level.field.partition(),
-                estimates.last().copied(),
-                tolerance,
-            );
-            let next = match self.level(&finer, estimates.len() as i32 + 1, Some(&level)) {
+            let finer = level.finer(history.estimate(), tolerance);
+            let next = match self.level(&finer, history.round(), Some(&level)) {
                 Err(Error::Memory { needed, .. }) => {
-                    return self.out_of_memory(level, estimates.last().copied(), needed);
+                    return self.out_of_memory(level, history.estimate(), needed);
                 }
                 result => result?,
             };
-            let estimate = self.estimate(&level, &next);
-            if let Verdict::Stop(note) =
-                verdict(self.equation, self.options, &mut estimates, estimate)?
-            {
-                return Ok(Adapted {
-                    field: Field::Continuous(Box::new(next.field)),
-                    estimate,
-                    note,
-                });
-            }
-            level = next;
+            let estimate = next.estimate(self.equation, &level);
+            let note = match history.add(self.equation, self.options, estimate, next.distance)? {
+                Verdict::Stop(note) => note,
+                Verdict::GoOn if self.is_out_of_reach(&next) => Some(SLANTED_JUMP.into()),
+                Verdict::GoOn => {
+                    level = next;
+                    continue;
+                }
+            };
+            return Ok(Adapted { field: Field::Continuous(Box::new(next.field)), estimate, note });
         }
+    }
+
+    /// Whether a formula's jump in density would use up the memory before the tolerance is met.
+    /// Each halving of its error doubles the cells, so finding that out could take hours.
+    fn is_out_of_reach(&self, level: &Level) -> bool {
+        let growth = level.details.due_to_density() / self.options.tolerance;
+        self.equation.medium().density.as_ref().and_then(Property::grid).is_none()
+            && level.field.unknowns() > STEEP
+            && growth > 1.0
+            && growth * WORKING_MEMORY * level.field.bytes() as f64
+                > plan::room(self.options) as f64
     }
 
     /// Solves on a partition, which refines that of the `coarse` level if there is one.
@@ -149,35 +124,7 @@ impl Run<'_> {
 
     fn judge(&self, field: continuous::Field, coarse: Option<&Level>) -> Result<Level, Error> {
         self.progress.stage("estimate");
-        let coarse = coarse.map(|level| &level.field);
-        let Measures { norms, distances, spectra, .. } = field.measure(coarse);
-        if !norms.iter().all(|&norm| norm == 0.0 || (1e-140..1e140).contains(&norm)) {
-            return Err(Error::Range);
-        }
-        let distance = |coarse: &continuous::Field, shot: usize| {
-            let receivers = Comparison::at(&self.options.receivers, |points| {
-                let [found, better] = [coarse, &field].map(|field| field.values(shot, points));
-                let pairs = found.into_iter().zip(better);
-                pairs.map(|(a, b)| [a, b].map(|value| value.unwrap_or(NAN))).collect()
-            });
-            Comparison { difference: distances[shot], size: norms[shot] }.with_receivers(receivers)
-        };
-        let worst = |coarse| {
-            (0..norms.len())
-                .into_par_iter()
-                .map(|shot| distance(coarse, shot))
-                .reduce(|| 0.0, f64::max)
-        };
-        let indicators = Indicators::new(self.equation, field.partition(), &spectra);
-        Ok(Level { distance: coarse.map_or(0.0, worst), indicators, field })
-    }
-
-    /// The finer level's error. If refinement cut the error by the ratio `r` by which it cut the
-    /// indicators, then at most `r / (1 - r)` of the distance is left.
-    fn estimate(&self, coarse: &Level, fine: &Level) -> f64 {
-        let ratio = (fine.indicators.total() / coarse.indicators.total()).min(0.8);
-        let rough = self.equation.medium().grid().is_some() || fine.indicators.decay() > ALGEBRAIC;
-        fine.distance * (ratio / (1.0 - ratio)).max(LEAST_SHARE[usize::from(rough)])
+        Level::new(self.equation, self.options, field, coarse)
     }
 
     /// Keeps the last level that fitted. If it is the first, a coarser one gives its estimate.
@@ -192,7 +139,7 @@ impl Run<'_> {
             None => {
                 let coarse = self.level(&plan::lowered(level.field.partition()), 0, None)?;
                 level = self.judge(level.field, Some(&coarse))?;
-                self.estimate(&coarse, &level).max(level.distance)
+                level.estimate(self.equation, &coarse).max(level.distance)
             }
         };
         let note = memory_note(needed + level.field.bytes());

@@ -2,7 +2,7 @@
 
 use helm_dg::continuous::{Partition, Refinement};
 use helm_mesh::linspace;
-use helm_problem::{Equation, Interpolation};
+use helm_problem::{Equation, Grid, Interpolation, Property};
 use rayon::prelude::*;
 
 use super::interfaces::interfaces;
@@ -19,6 +19,9 @@ const ROUGH_DEGREE: f64 = 8.0;
 /// The error from a grid's detail falls as this power of the degrees per grid interval, and is the
 /// second number times the phase that the detail adds when there is one degree to each.
 const ROUGH_ERROR: [f64; 2] = [5.5, 0.015];
+/// With this many degrees to an interval, a cell's series of a rough density shows enough of its
+/// detail for refinement to take over.
+const VISIBLE: f64 = 0.5;
 /// Mesh lines stray by this share of a cell from even spacing, so that no block of cells is a whole
 /// number of half wavelengths across by the mere roundness of the user's figures.
 const JITTER: f64 = 0.02;
@@ -91,10 +94,14 @@ pub(crate) fn expected_bytes(equation: &Equation, options: &Options) -> u64 {
     (per_unknown * equation.domain().area() * for_waves.max(for_detail).powi(2)) as u64
 }
 
-/// Whether a solve is likely to fit in memory; without a limit, in 64 GB.
+/// The bytes that a solve may count on: without a limit, 64 GB.
+pub(super) fn room(options: &Options) -> u64 {
+    if options.memory == u64::MAX { 1 << 36 } else { options.memory }
+}
+
+/// Whether a solve is likely to fit in memory.
 pub(crate) fn fits(equation: &Equation, options: &Options) -> bool {
-    expected_bytes(equation, options)
-        <= if options.memory == u64::MAX { 1 << 36 } else { options.memory }
+    expected_bytes(equation, options) <= room(options)
 }
 
 /// `shifted` asks for different lines from the usual ones.
@@ -180,25 +187,33 @@ pub(super) fn lowered(partition: &Partition) -> Partition {
 }
 
 /// The degrees that a grid's detail asks for between two of its nodes; 0 where it does not matter.
-/// A ripple of relative size `δ` and wave number `q` changes `κ` by the share `(κδ/q)²`, which
-/// cells that cannot follow it leave out.
+/// A ripple of relative size `δ` and wave number `q` changes `κ` by the share `(κδ/q)²`, or `δ²`
+/// if it is in the density. Cells that cannot follow it leave that out.
 fn degrees_per_interval(equation: &Equation, wave_number: f64, model: &Model) -> f64 {
     let Some(grid) = equation.medium().grid() else { return 0.0 };
     let points = equation.domain().scattered(2000);
-    let ripple = |point: helm_mesh::Point, axis: usize| {
-        let step = grid.spacing()[axis];
-        let [before, here, after] = [-step, 0.0, step].map(|shift| {
-            grid.value([0, 1].map(|k| point[k] + if k == axis { shift } else { 0.0 }))
-        });
-        (0.25 * (before - 2.0 * here + after) / here * wave_number * step).powi(2)
+    // The error if all of a grid's ripples are left out, each worth `gain(step)² δ²`.
+    let excess = |grid: &Grid, gain: &dyn Fn(f64) -> f64| {
+        let ripple = |point: helm_mesh::Point, axis: usize| {
+            let step = grid.spacing()[axis];
+            let [before, here, after] = [-step, 0.0, step].map(|shift| {
+                grid.value([0, 1].map(|k| point[k] + if k == axis { shift } else { 0.0 }))
+            });
+            (0.25 * (before - 2.0 * here + after) / here * gain(step)).powi(2)
+        };
+        let sum: f64 = points.iter().map(|&point| ripple(point, 0) + ripple(point, 1)).sum();
+        sum / points.len() as f64 * model.phase / model.tolerance
     };
-    let share = points.iter().map(|&point| ripple(point, 0) + ripple(point, 1)).sum::<f64>()
-        / points.len() as f64;
     // The worst of many shots is worse than one, and another round would cost them all.
-    let excess =
-        share * model.phase / model.tolerance * (1.0 + 0.4 * (equation.shot_count() as f64).ln());
+    let speed = excess(grid, &|step| wave_number * step)
+        * (1.0 + 0.4 * (equation.shot_count() as f64).ln());
+    let for_speed =
+        if speed > 1.0 { (ROUGH_ERROR[1] * speed).powf(ROUGH_ERROR[0].recip()) } else { 0.0 };
+    let density = equation.medium().density.as_ref().and_then(Property::grid);
+    let for_density = (density.filter(|density| excess(density, &|_| 1.0) > 1.0))
+        .map_or(0.0, |density| VISIBLE * grid.spacing()[0] / density.spacing()[0]);
     // Beyond two degrees to an interval, refining only where it is needed is the cheaper.
-    if excess > 1.0 { (ROUGH_ERROR[1] * excess).powf(ROUGH_ERROR[0].recip()).min(2.0) } else { 0.0 }
+    for_speed.max(for_density).min(2.0)
 }
 
 fn jittered_lines(from: f64, to: f64, width: f64) -> Vec<f64> {

@@ -4,6 +4,8 @@ use helm_dg::continuous::{Partition, Refinement};
 use helm_problem::Equation;
 use rayon::prelude::*;
 
+use super::detail::Need;
+
 /// Fewer coefficients than these would show no rate of decay.
 pub(super) const LOWEST_DEGREE: usize = 4;
 /// Beyond this a cell is split, because its work grows as the sixth power of its degree.
@@ -69,6 +71,7 @@ impl Indicators {
     pub fn refine(
         &self,
         partition: &Partition,
+        needs: impl Fn(usize) -> Need,
         estimate: Option<f64>,
         tolerance: f64,
     ) -> Partition {
@@ -82,15 +85,20 @@ impl Indicators {
         .sqrt();
         let refinement = |cell: usize| {
             let (now, tails) = (partition.degrees(cell), &self.tails[cell]);
+            let (factors, forced) = match needs(cell) {
+                Need::Degrees(factors) => (factors, false),
+                Need::Split => ([1.0; 2], true),
+            };
             let degrees = [0, 1].map(|axis| {
                 let Tail { error, local, decay } = tails[axis];
                 let least = estimate.is_none()
                     || error > NEGLIGIBLE * cap
                     || local > NEGLIGIBLE * tolerance;
                 let steps = ((cap / error).ln() / decay.ln()).round().min(8.0) as usize;
-                now[axis] + steps.max(least.into())
+                (now[axis] + steps.max(least.into()))
+                    .max((now[axis] as f64 * factors[axis]).round() as usize)
             });
-            let split = degrees.iter().any(|&degree| degree > HIGHEST_DEGREE);
+            let split = forced || degrees.iter().any(|&degree| degree > HIGHEST_DEGREE);
             let halved =
                 |degree: usize| (degree * 5 / 8 + 1).clamp(LOWEST_DEGREE, HIGHEST_DEGREE - 4);
             Refinement::new(split, if split { degrees.map(halved) } else { degrees })

@@ -77,7 +77,7 @@ impl Factorisation {
         let field = |index: usize| self.operators[index].solve(shots, progress).ok();
         let coarse = run.judge(field(0)?, None).ok()?;
         let fine = run.judge(field(1)?, Some(&coarse)).ok()?;
-        let estimate = run.estimate(&coarse, &fine);
+        let estimate = fine.estimate(equation, &coarse);
         (estimate <= self.options.tolerance).then(|| Adapted {
             field: Field::Continuous(Box::new(fine.field)),
             estimate,

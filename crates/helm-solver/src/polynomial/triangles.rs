@@ -6,7 +6,8 @@ use helm_mesh::{Cell, Mesh, Point};
 use helm_problem::Equation;
 use rayon::prelude::*;
 
-use super::{Adapted, FIRST_ACCURACY, Verdict, verdict};
+use super::history::{History, Verdict};
+use super::{Adapted, FIRST_ACCURACY};
 use crate::error::memory_note;
 use crate::field::{Comparison, Field, NAN};
 use crate::ray::cells::{afford, polynomials};
@@ -87,15 +88,15 @@ impl Run<'_> {
         &self,
         mut cells: Cells,
     ) -> Result<(discontinuous::Field, f64, Option<String>), Error> {
-        let (points, mut estimates) = (self.equation.domain().scattered(SAMPLES), Vec::new());
+        let (points, mut history) = (self.equation.domain().scattered(SAMPLES), History::default());
         let mut coarse = self.solve(&cells, 0)?;
         let mut finer = Cells {
             mesh: cells.mesh.refine(|_| false),
             degrees: cells.degrees.iter().map(|degree| degree + 1).collect(),
         };
         loop {
-            let fine = match (self.solve(&finer, estimates.len() as i32 + 1), estimates.last()) {
-                (Err(Error::Memory { needed, .. }), Some(&estimate)) => {
+            let fine = match (self.solve(&finer, history.round()), history.estimate()) {
+                (Err(Error::Memory { needed, .. }), Some(estimate)) => {
                     return Ok((coarse, estimate, Some(memory_note(needed))));
                 }
                 (result, _) => result?,
@@ -107,7 +108,7 @@ impl Run<'_> {
                 .map(|points| Comparison::at(points, |chunk| chunk.iter().map(pair).collect()));
             let estimate = domain.with_receivers(receivers);
             if let Verdict::Stop(note) =
-                verdict(self.equation, self.options, &mut estimates, estimate)?
+                history.add(self.equation, self.options, estimate, estimate)?
             {
                 return Ok((fine, estimate, note));
             }

@@ -96,7 +96,7 @@ impl Run<'_> {
             estimates.push(estimate);
             let note = if estimate <= goal.tolerance {
                 None
-            } else if crate::marking::has_stalled(&estimates)
+            } else if crate::marking::has_stalled(&estimates, 3)
                 || estimates.len() >= goal.rounds
                 || !estimate.is_finite()
             {

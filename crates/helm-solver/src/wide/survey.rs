@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use helm_basis::projection::Adaptive;
+use helm_basis::projection::{Adaptive, MAX_SPLITS};
 use helm_mesh::{Mesh, Point, Rectangle, Side, linspace};
 use helm_problem::{Condition, Equation};
 
@@ -111,6 +111,7 @@ fn roughness(equation: &Equation, cell: &Rectangle) -> Result<(f64, f64), Error>
     let phase = equation.wave_numbers(&[cell.centre()])?[0] * cell.long_side();
     // No splitting of panels: detail that they cannot resolve shows in the high degrees anyway.
     let rule = Adaptive {
+        splits: MAX_SPLITS,
         samples: SAMPLED + 1,
         widest: equation.domain().long_side() / PANELS,
         tolerance: f64::INFINITY,
