@@ -68,10 +68,10 @@ impl Medium {
         all.into_iter().filter_map(|(name, property)| Some((name, property?)))
     }
 
-    /// The first grid among the speed, the density and the quality factor.
+    /// The first grid among the speed, the density and the quality factor, in any region.
     #[doc(hidden)]
     pub fn grid(&self) -> Option<&Grid> {
-        self.properties().find_map(|(_, property)| property.grid())
+        self.properties().find_map(|(_, property)| property.any_grid())
     }
 
     /// Whether each property was given as one number.

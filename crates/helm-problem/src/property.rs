@@ -78,6 +78,14 @@ impl Property {
         if let Kind::Grid(grid) = &self.0 { Some(grid) } else { None }
     }
 
+    /// Its grid, or the first that a region has.
+    pub(crate) fn any_grid(&self) -> Option<&Grid> {
+        match &self.0 {
+            Kind::Regions(_, properties) => properties.iter().find_map(Self::any_grid),
+            _ => self.grid(),
+        }
+    }
+
     pub(crate) fn constant(&self) -> Option<f64> {
         if let Kind::Uniform(value) = self.0 { Some(value) } else { None }
     }

@@ -8,6 +8,7 @@ use helm_problem::{Condition, Equation, Jet};
 use num_complex::Complex64;
 
 use super::Local;
+use super::medium::sampled;
 use crate::Error;
 use crate::absorbing::Surrounded;
 use crate::dense::{product, split_load};
@@ -57,9 +58,8 @@ impl Assembler<'_> {
     /// `∫ -(Δu + κ² u + f) v* / ρ`.
     pub fn cell(&self, cell: usize) -> Result<Element, Error> {
         let (space, shape) = (&self.locals[cell].space, self.region.mesh().cell(cell));
-        let Rule { points, weights } = shape.quadrature(space.degree() + 2);
-        let (table, squares) =
-            (space.tabulate(&points), self.equation.squared_wave_numbers(&points)?);
+        let (Rule { points, weights }, squares) = sampled(self.equation, &shape, space.degree())?;
+        let table = space.tabulate(&points);
         let [x, y] = self.region.stretch(cell);
         let (jacobian, metric, size) =
             (x * y * self.lightness(cell)?, [x.powi(-2), y.powi(-2)], space.dimension());

@@ -7,6 +7,7 @@
 
 mod assembly;
 mod field;
+mod medium;
 
 use helm_basis::{Polynomial, Polynomials, Space};
 use helm_mesh::{Mesh, Neighbour, Side};

@@ -15,7 +15,7 @@ const TYPICAL: f64 = 0.75;
 /// Cells follow a grid's lines while they span at most this many of its intervals.
 const ALIGNED_INTERVALS: f64 = 16.0;
 /// High degrees gain little on kinks, so a grid's detail is followed with no more than this one.
-const ROUGH_DEGREE: f64 = 8.0;
+pub(super) const ROUGH_DEGREE: f64 = 8.0;
 /// The error from a grid's detail falls as this power of the degrees per grid interval, and is the
 /// second number times the phase that the detail adds when there is one degree to each.
 const ROUGH_ERROR: [f64; 2] = [5.5, 0.015];
@@ -80,9 +80,7 @@ pub(crate) fn expected_bytes(equation: &Equation, options: &Options) -> u64 {
     let (model, wave_number) =
         (Model::new(equation, options), equation.wave_number_quantile(TYPICAL));
     let for_waves = (model.best_degree() + 1) as f64 * wave_number / (2.0 * model.best_turn());
-    let for_detail = equation.medium().grid().map_or(0.0, |grid| {
-        1.3 * degrees_per_interval(equation, wave_number, &model) / grid.spacing()[0]
-    });
+    let for_detail = 1.3 * degrees_for_detail(equation, options);
     let per_shot = |shot| {
         let spread = equation.has_volume_source(shot) || equation.incident(shot).is_some();
         BYTES_PER_SHOT[usize::from(spread || shot < FIRST_SHOTS)]
@@ -184,6 +182,14 @@ pub(super) fn first(
 pub(super) fn lowered(partition: &Partition) -> Partition {
     let lower = |cell| Refinement::new(false, partition.degrees(cell).map(|degree| degree - 1));
     partition.refined(lower)
+}
+
+/// The degrees to a unit of length that the detail of a gridded medium asks for.
+pub(super) fn degrees_for_detail(equation: &Equation, options: &Options) -> f64 {
+    let (model, wave_number) =
+        (Model::new(equation, options), equation.wave_number_quantile(TYPICAL));
+    let spacing = equation.medium().grid().map_or(f64::INFINITY, |grid| grid.spacing()[0]);
+    degrees_per_interval(equation, wave_number, &model) / spacing
 }
 
 /// The degrees that a grid's detail asks for between two of its nodes; 0 where it does not matter.

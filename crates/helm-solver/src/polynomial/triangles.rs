@@ -7,6 +7,7 @@ use helm_problem::Equation;
 use rayon::prelude::*;
 
 use super::history::{History, Verdict};
+use super::plan::{ROUGH_DEGREE, degrees_for_detail};
 use super::{Adapted, FIRST_ACCURACY};
 use crate::error::memory_note;
 use crate::field::{Comparison, Field, NAN};
@@ -21,6 +22,8 @@ const HIGHEST_DEGREE: usize = 13;
 const SINGULAR: f64 = 20.0;
 /// One whose squared error is under this part of its share stays as it is.
 const NEGLIGIBLE: f64 = 1e-3;
+/// In a gridded medium the error falls so slowly that this many times the distance may be left.
+const ROUGH: f64 = 2.0;
 /// Points at which two fields are compared.
 const SAMPLES: usize = 1 << 14;
 
@@ -65,13 +68,20 @@ pub(super) fn solve(
 ) -> Result<Adapted, Error> {
     // A cell here costs as much as thirty of the ray method's.
     afford(equation, WIDEST_TURN / 30f64.sqrt() / equation.wave_number_quantile(0.5), options)?;
-    let mesh = resolved(equation, mesh.clone(), WIDEST_TURN)?;
+    let (mut mesh, detail) =
+        (resolved(equation, mesh.clone(), WIDEST_TURN)?, degrees_for_detail(equation, options));
+    let for_detail = |cell: Cell| detail * cell.diameter();
+    while mesh.cells().any(|cell| for_detail(cell) > ROUGH_DEGREE) {
+        mesh = mesh.refine(|cell| for_detail(mesh.cell(cell)) > ROUGH_DEGREE);
+    }
     let digits = -options.tolerance.min(0.03).log10();
-    let degree = |turn: f64| {
+    let degree = |(turn, cell): (f64, Cell)| {
         ((0.45 * turn + digits * (0.25 + 0.25 * turn).min(0.9) + 0.7) as usize)
+            .max(for_detail(cell).ceil() as usize)
             .clamp(2, HIGHEST_DEGREE - 1)
     };
-    let degrees: Vec<usize> = turns(equation, &mesh)?.into_iter().map(degree).collect();
+    let degrees: Vec<usize> =
+        turns(equation, &mesh)?.into_iter().zip(mesh.cells()).map(degree).collect();
     let width = 0.4 * mesh.cells().map(|cell| cell.diameter()).fold(0.0, f64::max);
     let (mut fields, mut estimate, mut notes) = (Vec::new(), 0f64, None);
     for shot in 0..equation.shot_count() {
@@ -106,9 +116,11 @@ impl Run<'_> {
                 |&point: &Point| [&coarse, &fine].map(|field| field.value(point).unwrap_or(NAN));
             let [domain, receivers] = [&points, &self.options.receivers]
                 .map(|points| Comparison::at(points, |chunk| chunk.iter().map(pair).collect()));
-            let estimate = domain.with_receivers(receivers);
+            let distance = domain.with_receivers(receivers);
+            let estimate =
+                distance * if self.equation.medium().grid().is_some() { ROUGH } else { 1.0 };
             if let Verdict::Stop(note) =
-                history.add(self.equation, self.options, estimate, estimate)?
+                history.add(self.equation, self.options, estimate, distance)?
             {
                 return Ok((fine, estimate, note));
             }
