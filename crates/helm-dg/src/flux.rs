@@ -50,6 +50,20 @@ pub(crate) fn interior(kappa: f64, jump: Trace, mean: Trace) -> Trace {
     }
 }
 
+/// The waves that arrive at a cell and that leave it, given the slope along its outward normal. The
+/// true solution's wave that leaves one cell is the one that arrives at the next.
+#[inline]
+pub(crate) fn waves(kappa: f64, u: Trace) -> [Complex64; 2] {
+    [I * kappa * u.value + u.slope, I * kappa * u.value - u.slope]
+}
+
+/// What the misfit between those two multiplies, given `v*` in the cell of arrival. With weights of
+/// one half, that product is all of [`interior`].
+#[inline]
+pub(crate) fn upwind(kappa: f64, v: Trace) -> Complex64 {
+    interior(kappa, v, v.scaled(0.5)).slope
+}
+
 /// On the boundary: the operator that the condition sets equal to its data.
 #[inline]
 pub(crate) fn condition(condition: &Condition, kappa: f64, u: Trace) -> Complex64 {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use helm_basis::{Gopw, Orthonormal, Polynomials, RaySpace, Space};
+use helm_basis::{Dubiner, Gopw, Orthonormal, Polynomials, RaySpace, Space};
 use helm_dg::continuous::{self, Partition, Refinement};
 use helm_dg::discontinuous::{self, Layout, Local};
 use helm_dg::{Budget, Error, Silent};
@@ -113,6 +113,21 @@ fn discontinuous_cubics_converge_on_every_kind_of_problem() {
             discontinuous_error(&problem, OMEGA, mesh, |cell| Box::new(cubics(cell)))
         });
         assert!(errors[1] < errors[0] / 6.0 && errors[1] < 5e-4, "{name}: {errors:?}");
+    }
+}
+
+#[test]
+fn discontinuous_high_degrees_converge_through_their_faces() {
+    for (name, problem) in problems() {
+        let errors = [5, 8].map(|degree| {
+            let lines = linspace(0.0, 1.0, 6);
+            let mesh = Mesh::triangles(&lines, &lines).unwrap().refine(|cell| cell % 11 == 5);
+            discontinuous_error(&problem, OMEGA, mesh, |cell| match cell {
+                Cell::Triangle(corners) => Box::new(Dubiner::new(corners, degree)),
+                _ => Box::new(Polynomials::total(cell.bounds(), degree)),
+            })
+        });
+        assert!(errors[0] < 2e-3 && errors[1] < 1e-5, "{name}: {errors:?}");
     }
 }
 

@@ -146,6 +146,9 @@ impl Property {
             Kind::Profile(nodes) => {
                 points.iter().map(|point| profile_value(nodes, point[1])).collect()
             }
+            Kind::Regions(_, properties) if properties.len() == 1 => {
+                return properties[0].values(what, points, omega);
+            }
             Kind::Regions(geometry, properties) => {
                 let regions: Vec<usize> =
                     points.iter().map(|&point| geometry.nearest_region(point)).collect();

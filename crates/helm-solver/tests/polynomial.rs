@@ -130,6 +130,29 @@ fn a_rough_grid_is_reciprocal() {
 }
 
 #[test]
+fn a_rough_grid_gives_the_same_field_on_a_mesh_as_on_rectangles() {
+    let mut rng = fastrand::Rng::with_seed(4);
+    let values: Vec<f64> = (0..61 * 61).map(|_| 1.0 + 0.6 * rng.f64()).collect();
+    let grid =
+        Grid::new(values, [61; 2], [0.0; 2], [1.0 / 60.0; 2], Interpolation::Linear).unwrap();
+    let (medium, walls) = (Medium::from_grid(grid), Condition::Impedance(None));
+    let mesh = Mesh::triangles(&[0.0, 1.0], &[0.0, 1.0]).unwrap();
+    let geometry =
+        Geometry::new(mesh, vec![0; 2], vec![("all".into(), walls.clone())], |_| 0).unwrap();
+    let field = |problem: Problem, tolerance| {
+        let problem = problem.with_source(Source::point([0.41, 0.33]));
+        let solution = solve(&problem, 15.0, &options(tolerance)).unwrap();
+        assert!(solution.meets_tolerance());
+        solution.sample(0, &Rectangle::UNIT.scattered(500)).unwrap()
+    };
+    let found = field(Problem::on_mesh(geometry, medium.clone()), 5e-3);
+    let expected = field(Problem::new(Rectangle::UNIT, medium).with_sides(walls), 3e-4);
+    let difference: f64 = found.iter().zip(&expected).map(|(a, b)| (a - b).norm_sqr()).sum();
+    let error = (difference / expected.iter().map(Complex64::norm_sqr).sum::<f64>()).sqrt();
+    assert!(error < 5e-3, "{error:e}");
+}
+
+#[test]
 fn thin_layers_of_density_transmit_as_their_transfer_matrices_say() {
     let (omega, step, mut rng) = (25.0, 1.0 / 200.0, fastrand::Rng::with_seed(5));
     let layers: Vec<f64> =

@@ -11,12 +11,13 @@ use super::Local;
 use super::medium::sampled;
 use crate::Error;
 use crate::absorbing::Surrounded;
-use crate::dense::{product, split_load};
+use crate::dense::product;
 use crate::flux::{self, Trace, penalty};
 use crate::known::Known;
 
-/// A matrix, column by column, and a load.
-type Element = (Vec<Complex64>, Vec<Complex64>);
+/// A row for each test function, and a column for each trial function. One more column is the
+/// residual of the known parts, which goes to the right-hand side.
+type Form = Mat<Complex64>;
 
 pub(super) struct Assembler<'a> {
     pub equation: &'a Equation,
@@ -26,10 +27,22 @@ pub(super) struct Assembler<'a> {
     pub known: &'a Known,
 }
 
-/// Pairs weighted test columns with trial columns. The last trial column is the residual of the
-/// known parts, which goes to the right-hand side.
-fn pair(tests: &Mat<Complex64>, trials: &Mat<Complex64>) -> Element {
-    split_load(&product(tests.transpose(), trials.as_ref()))
+/// A face between two cells, with a rule on it.
+pub(super) struct Crossing<'a> {
+    face: &'a Face,
+    /// The inner and the outer cell, and what turns a slope in each into a flux.
+    cells: [(usize, f64); 2],
+    points: Vec<Point>,
+    weights: Vec<Complex64>,
+    penalties: Vec<f64>,
+}
+
+/// One cell's part in a [`Crossing`], with a row for each point. The form is `tests` paired with
+/// `arriving` less the other cell's `leaving`. Those two have a last column for the known parts.
+pub(super) struct Half {
+    pub tests: Mat<Complex64>,
+    pub arriving: Mat<Complex64>,
+    pub leaving: Mat<Complex64>,
 }
 
 /// A cell's functions on a face, one after the other.
@@ -56,7 +69,7 @@ impl Assembler<'_> {
     }
 
     /// `∫ -(Δu + κ² u + f) v* / ρ`.
-    pub fn cell(&self, cell: usize) -> Result<Element, Error> {
+    pub fn cell(&self, cell: usize) -> Result<Form, Error> {
         let (space, shape) = (&self.locals[cell].space, self.region.mesh().cell(cell));
         let (Rule { points, weights }, squares) = sampled(self.equation, &shape, space.degree())?;
         let table = space.tabulate(&points);
@@ -88,32 +101,32 @@ impl Assembler<'_> {
                 metric[0] * table.get(Part::Dxx, q, k) + metric[1] * table.get(Part::Dyy, q, k);
             -(laplacian + squares[q] * table.get(Part::Value, q, k))
         });
-        Ok(pair(&tests, &trials))
+        Ok(product(tests.transpose(), trials.as_ref()))
     }
 
-    pub fn face(&self, face: &Face) -> Result<Element, Error> {
-        let degree = |cell: usize| self.locals[cell].space.degree();
+    /// The number of Gauss points on a face.
+    pub fn points(&self, face: &Face) -> usize {
         let outer = if let Neighbour::Cell(outer) = face.outer { outer } else { face.inner };
-        let rule = Rule::segment(face.ends, degree(face.inner).max(degree(outer)) + 2);
-        let kappa = self.equation.wave_numbers(&rule.points)?;
+        self.locals[face.inner].space.degree().max(self.locals[outer].space.degree()) + 2
+    }
+
+    /// Those points, and their weights times `factor`.
+    fn rule(&self, face: &Face, factor: f64) -> (Vec<Point>, Vec<Complex64>) {
+        let Rule { points, weights } = Rule::segment(face.ends, self.points(face));
+        // Faces in layers lie along an axis, and take the stretch of that axis.
+        let stretch = self.region.stretch(face.inner)[1 - Side::facing(face.normal()).axis()];
+        (points, weights.into_iter().map(|weight| weight * stretch * factor).collect())
+    }
+
+    pub fn crossing<'a>(&self, face: &'a Face, outer: usize) -> Result<Crossing<'a>, Error> {
         let lightness = [self.lightness(face.inner)?, self.lightness(outer)?];
         // Slopes are scaled to fluxes over this mean, so the terms read as they do without density.
         let mean = 2.0 / (lightness[0].recip() + lightness[1].recip());
-        // Faces in layers lie along an axis, and take the stretch of that axis.
-        let stretch = self.region.stretch(face.inner)[1 - Side::facing(face.normal()).axis()];
-        let weights: Vec<Complex64> =
-            rule.weights.iter().map(|weight| weight * stretch * mean).collect();
-        match face.outer {
-            Neighbour::Cell(outer) => Ok(self.interior(
-                face,
-                outer,
-                lightness.map(|own| own / mean),
-                &rule.points,
-                &weights,
-                &kappa,
-            )),
-            Neighbour::Boundary(_) => self.boundary(face, &rule.points, &weights, &kappa),
-        }
+        let (points, weights) = self.rule(face, mean);
+        let kappa = self.equation.wave_numbers(&points)?;
+        let penalties = kappa.into_iter().map(|kappa| penalty(kappa, face)).collect();
+        let cells = [(face.inner, lightness[0] / mean), (outer, lightness[1] / mean)];
+        Ok(Crossing { face, cells, points, weights, penalties })
     }
 
     fn traces(&self, cell: usize, normal: Point, points: &[Point]) -> Traces {
@@ -148,53 +161,33 @@ impl Assembler<'_> {
         points.iter().enumerate().map(trace).collect()
     }
 
-    fn interior(
-        &self,
-        face: &Face,
-        outer: usize,
-        fluxes: [f64; 2],
-        points: &[Point],
-        weights: &[Complex64],
-        kappa: &[f64],
-    ) -> Element {
-        let (count, normal) = (points.len(), face.normal());
-        let size = self.locals[face.inner].space.dimension() + self.locals[outer].space.dimension();
-        // The first `count` rows are for values, and the rest for slopes.
-        let (mut tests, mut jumps) = (Mat::zeros(2 * count, size), Mat::zeros(2 * count, size + 1));
-        let mut first = 0;
-        for (cell, other, sign, flux) in
-            [(face.inner, outer, 1.0, fluxes[0]), (outer, face.inner, -1.0, fluxes[1])]
-        {
-            let normal = normal.map(|part| part * flux);
-            let traces = self.traces(cell, normal, points);
-            for (index, (u, v)) in traces.trials.iter().zip(&traces.tests).enumerate() {
-                let (q, k) = (index % count, first + index / count);
-                let test = flux::interior(penalty(kappa[q], face), v.scaled(sign), v.scaled(0.5));
-                (tests[(q, k)], tests[(count + q, k)]) =
-                    (test.value * weights[q], test.slope * weights[q]);
-                (jumps[(q, k)], jumps[(count + q, k)]) = (sign * u.value, sign * u.slope);
-            }
-            for (q, u) in self
-                .known_trace(cell, normal, points, self.in_layer(cell) && !self.in_layer(other))
-                .into_iter()
-                .enumerate()
-            {
-                jumps[(q, size)] += sign * u.value;
-                jumps[(count + q, size)] += sign * u.slope;
-            }
-            first += self.locals[cell].space.dimension();
-        }
-        pair(&tests, &jumps)
+    /// The inner (0) or the outer (1) cell's part.
+    pub fn half(&self, crossing: &Crossing, side: usize) -> Half {
+        let Crossing { face, cells, points, weights, penalties } = crossing;
+        let ((cell, flux), other, count) = (cells[side], cells[1 - side].0, points.len());
+        let normal = face.normal().map(|part| part * flux * [1.0, -1.0][side]);
+        let (Traces { mut trials, tests }, size) =
+            (self.traces(cell, normal, points), self.locals[cell].space.dimension());
+        let with_incident = self.in_layer(cell) && !self.in_layer(other);
+        trials.extend(self.known_trace(cell, normal, points, with_incident));
+        // With these factors the square of a wave is the power that it carries.
+        let scales: Vec<f64> =
+            (0..count).map(|q| (weights[q].norm() / penalties[q]).sqrt()).collect();
+        let waves = |way: usize| {
+            Mat::from_fn(count, size + 1, |q, k| {
+                flux::waves(penalties[q], trials[k * count + q])[way] * scales[q]
+            })
+        };
+        let test = |q: usize, k: usize| {
+            flux::upwind(penalties[q], tests[k * count + q]) * weights[q] / scales[q]
+        };
+        Half { tests: Mat::from_fn(count, size, test), arriving: waves(0), leaving: waves(1) }
     }
 
-    fn boundary(
-        &self,
-        face: &Face,
-        points: &[Point],
-        weights: &[Complex64],
-        kappa: &[f64],
-    ) -> Result<Element, Error> {
-        let (cell, count, normal) = (face.inner, points.len(), face.normal());
+    pub fn boundary(&self, face: &Face) -> Result<Form, Error> {
+        let (cell, count, normal) = (face.inner, self.points(face), face.normal());
+        let (points, weights) = &self.rule(face, self.lightness(cell)?);
+        let kappa = &self.equation.wave_numbers(points)?;
         let wall = self.equation.wall(face);
         let (condition, traces) = (wall.condition, self.traces(cell, normal, points));
         let (size, absorbs) =
@@ -220,6 +213,6 @@ impl Assembler<'_> {
                 Some(&u) => flux::condition(condition, kappa[q], u),
                 None => flux::condition(condition, kappa[q], known[q]) - data[q],
             });
-        Ok(pair(&tests, &misfits))
+        Ok(product(tests.transpose(), misfits.as_ref()))
     }
 }

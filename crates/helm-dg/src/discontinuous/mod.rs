@@ -6,27 +6,29 @@
 //! cells around each point source.
 
 mod assembly;
+mod coupled;
 mod field;
+mod hybrid;
 mod medium;
 
 use helm_basis::{Polynomial, Polynomials, Space};
-use helm_mesh::{Mesh, Neighbour, Side};
+use helm_mesh::{Mesh, Side};
 use helm_problem::{Condition, Equation};
-use helm_sparse::{Pattern, Precision, Symmetry};
-use num_complex::Complex64;
-use rayon::prelude::*;
 
 pub use field::Field;
 
 use crate::absorbing::{Layer, Surrounded};
 use crate::known::Known;
-use crate::linear::System;
+
 use crate::{Budget, Error, Progress};
 use assembly::Assembler;
 
 /// Cells within this many widths of a point source carry its Hankel function. Beyond that,
 /// polynomials of low degree follow the singularity.
 const NEAR_SOURCE: f64 = 3.0;
+/// The unknowns on the faces are the cheaper to solve for while there are at most this many to each
+/// of the cells' own, because a cut through the mesh meets fewer of them.
+const HYBRID: f64 = 1.5;
 
 /// The functions on one cell.
 #[non_exhaustive]
@@ -113,56 +115,12 @@ pub fn solve(
     let known = Known::new(equation, shot, layout.mesh.bounds(), NEAR_SOURCE * layout.width)?;
     let assembler = Assembler { equation, shot, region: &region, locals: &locals, known: &known };
 
-    let coefficients = solve_with(&assembler, budget, progress)?;
-    Ok(Field::new(layout.mesh, locals, known, coefficients))
-}
-
-/// One element per cell, with its volume and boundary terms, and one per face between two cells.
-fn solve_with(
-    assembler: &Assembler,
-
-    budget: &Budget,
-    progress: &dyn Progress,
-) -> Result<Vec<Complex64>, Error> {
-    let mesh = assembler.region.mesh();
-    let faces = mesh.faces();
-    let blocks = |element: usize| match element
-        .checked_sub(mesh.cell_count())
-        .map(|face| &faces[face])
-    {
-        None => vec![element],
-        Some(&helm_mesh::Face { inner, outer: Neighbour::Cell(outer), .. }) => vec![inner, outer],
-        Some(face) => vec![face.inner],
-    };
-    let mut pattern = Pattern::new(assembler.locals.iter().map(|local| local.space.dimension()));
-    let positions =
-        mesh.cells().map(|cell| cell.centre()).chain(faces.iter().map(|face| face.centre()));
-    for (element, position) in positions.enumerate() {
-        pattern.push(&blocks(element), position)?;
-    }
-    let count = mesh.cell_count() + faces.len();
-    // The vectors of the solve, and the meshes, spaces and particular solutions of the cells.
-    let other = (100 * pattern.size() + 900 * mesh.cell_count()) as u64;
-    let system = System::new(pattern, Symmetry::General, Precision::Single, other, budget)?;
-    let pattern = system.pattern();
-
-    let (mut matrices, mut right) =
-        (Vec::with_capacity(count), vec![Complex64::ZERO; pattern.size()]);
-    for start in (0..count).step_by(count.div_ceil(100)) {
-        let batch = start..count.min(start + count.div_ceil(100));
-        let assemble = |element: usize| match element.checked_sub(mesh.cell_count()) {
-            None => assembler.cell(element),
-            Some(face) => assembler.face(&faces[face]),
+    let (faces, own) = (region.mesh().faces(), locals.iter().map(|local| local.space.dimension()));
+    let coefficients =
+        if hybrid::unknowns(&assembler, &faces) as f64 <= HYBRID * own.sum::<usize>() as f64 {
+            hybrid::solve(&assembler, &faces, budget, progress)?
+        } else {
+            coupled::solve(&assembler, faces, budget, progress)?
         };
-        let elements: Vec<_> =
-            batch.clone().into_par_iter().map(assemble).collect::<Result<_, _>>()?;
-        progress.advance(batch.len() as f64 / count as f64);
-        for (element, (matrix, load)) in batch.zip(elements) {
-            let unknowns = blocks(element).into_iter().flat_map(|block| pattern.unknowns(block));
-            unknowns.zip(load).for_each(|(unknown, value)| right[unknown] += value);
-            matrices.push(matrix);
-        }
-    }
-    drop(faces);
-    system.solve(matrices, &right, progress)
+    Ok(Field::new(layout.mesh, locals, known, coefficients))
 }

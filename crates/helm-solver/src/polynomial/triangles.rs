@@ -117,6 +117,7 @@ impl Run<'_> {
             let [domain, receivers] = [&points, &self.options.receivers]
                 .map(|points| Comparison::at(points, |chunk| chunk.iter().map(pair).collect()));
             let distance = domain.with_receivers(receivers);
+
             let estimate =
                 distance * if self.equation.medium().grid().is_some() { ROUGH } else { 1.0 };
             if let Verdict::Stop(note) =
