@@ -16,6 +16,26 @@ const SAMPLES_PER_INTERVAL: f64 = 5.0;
 /// Further ones where its values jump, as they are placed only to within a sample.
 const SAMPLES_FOR_JUMPS: usize = 60;
 
+/// The samples that a grid's detail adds along each axis of a cell's rule.
+fn extra_samples(grid: &Grid, domain: Rectangle, cell: &Cell) -> [usize; 2] {
+    let Rectangle { min, max } = cell.bounds();
+    let jumps = [0, 1].map(|axis| {
+        grid.interpolation() == Interpolation::Nearest
+            && !grid.kinks(axis, min[axis], max[axis]).is_empty()
+    });
+    let (lengths, jumps) = match cell {
+        // Beyond the domain the medium does not vary outwards.
+        Cell::Rectangle(_) => {
+            (Rectangle::around([min, max].map(|end| domain.clamp(end))).size(), jumps)
+        }
+        _ => ([cell.diameter(); 2], [jumps.contains(&true); 2]),
+    };
+    let per_length = SAMPLES_PER_INTERVAL / grid.spacing()[0].min(grid.spacing()[1]);
+    [0, 1].map(|axis| {
+        (per_length * lengths[axis]) as usize + SAMPLES_FOR_JUMPS * usize::from(jumps[axis])
+    })
+}
+
 /// A rule for functions of the given degree, and `κ²` at its points.
 ///
 /// A few points would take a grid's detail at random. So where a cell spans several intervals, `κ²` is
@@ -25,26 +45,10 @@ pub(super) fn sampled(
     cell: &Cell,
     degree: usize,
 ) -> Result<(Rule, Vec<Complex64>), Error> {
-    let grid = equation.medium().grid();
-    let spacing = grid.map(|grid| grid.spacing()[0].min(grid.spacing()[1]));
-    let (domain, bounds) = (equation.domain(), cell.bounds());
-    // Beyond the domain the medium does not vary outwards.
-    let lengths = match cell {
-        Cell::Rectangle(_) => {
-            Rectangle::around([bounds.min, bounds.max].map(|end| domain.clamp(end))).size()
-        }
-        _ => [cell.diameter(); 2],
-    };
-    let intervals = lengths.map(|length| spacing.map_or(0.0, |spacing| length / spacing));
-    let cut =
-        |grid: &Grid, axis: usize| !grid.kinks(axis, bounds.min[axis], bounds.max[axis]).is_empty();
-    let nearest = grid.filter(|grid| grid.interpolation() == Interpolation::Nearest);
-    let extra = [0, 1].map(|axis| {
-        let across = matches!(cell, Cell::Rectangle(_));
-        let jumps = nearest.is_some_and(|grid| cut(grid, axis) || (!across && cut(grid, 1 - axis)));
-        (SAMPLES_PER_INTERVAL * intervals[axis]) as usize
-            + if jumps { SAMPLES_FOR_JUMPS } else { 0 }
-    });
+    let extra = equation
+        .medium()
+        .grid()
+        .map_or([0; 2], |grid| extra_samples(grid, equation.domain(), cell));
     if extra.iter().all(|&count| count < SAMPLES_PER_INTERVAL as usize) {
         let rule = cell.quadrature(degree + 2);
         return Ok(equation.squared_wave_numbers(&rule.points).map(|squares| (rule, squares))?);
@@ -71,4 +75,36 @@ pub(super) fn sampled(
     let (re, im) = (part(|square| square.re), part(|square| square.im));
     let places = (0..order).flat_map(|j| (0..order).map(move |i| (i, j)));
     Ok((cell.quadrature(order), places.map(|at| Complex64::new(re[at], im[at])).collect()))
+}
+
+#[cfg(test)]
+mod tests {
+    use helm_mesh::{Mesh, Point};
+    use helm_problem::{Medium, Problem, Source};
+
+    use super::*;
+
+    #[test]
+    fn a_triangle_integrates_a_rough_grid_as_its_many_parts_do() {
+        let values = (0..31 * 31).map(|k: i32| 1.5 + 0.5 * f64::from(k * k).sin()).collect();
+        let grid = Grid::new(values, [31; 2], [0.0; 2], [1.0 / 30.0; 2], Interpolation::Linear);
+        let problem = Problem::new(Rectangle::UNIT, Medium::from_grid(grid.unwrap()));
+        let equation = Equation::new(&problem.with_source(Source::point([0.5; 2])), 9.0).unwrap();
+        let moment = |rule: Rule, squares: Vec<Complex64>| -> f64 {
+            let weight = |[x, y]: Point| x.powi(5) * y.powi(3);
+            let terms = rule.points.iter().zip(rule.weights).zip(squares);
+            terms.map(|((&at, share), square)| share * weight(at) * square.re).sum()
+        };
+        let whole =
+            Mesh::from_triangles(&[[0.1, 0.2], [0.9, 0.0], [0.6, 1.0]], &[[0, 1, 2]]).unwrap();
+        let (rule, squares) = sampled(&equation, &whole.cell(0), 4).unwrap();
+        let parts = (0..7).fold(whole, |mesh, _| mesh.refine(|_| true));
+        let part = |cell: Cell| {
+            let squares = equation.squared_wave_numbers(&cell.quadrature(3).points).unwrap();
+            moment(cell.quadrature(3), squares)
+        };
+        let error = moment(rule, squares) / parts.cells().map(part).sum::<f64>() - 1.0;
+        // The plain rule is out by a sixth.
+        assert!(error.abs() < 2e-4, "{error:e}");
+    }
 }
