@@ -1,7 +1,7 @@
 //! One solve in a sequence of refinements, and its estimated error.
 
 use helm_dg::continuous::{Field, Measures, Partition};
-use helm_problem::{Equation, Interpolation, Property};
+use helm_problem::{Equation, Interpolation, Medium, Property};
 use rayon::prelude::*;
 
 use super::detail::Details;
@@ -9,10 +9,13 @@ use super::refine::Indicators;
 use crate::field::{Comparison, NAN};
 use crate::{Error, Options};
 
-/// The finer field's error is never put below this share of its distance from the coarser one.
-/// The second figure is for rough data, where the error falls more slowly than the indicators say,
-/// and the third for a density that jumps, at whose corners the gradient is infinite.
-const LEAST_SHARE: [f64; 3] = [0.6, 1.0, 2.2];
+/// The finer field's error is never put below a share of its distance from the coarser one. It is the
+/// larger, the more slowly the error can fall without the indicators showing it.
+const SMOOTH: f64 = 0.6;
+const GRIDDED: f64 = 0.7;
+const ROUGH: f64 = 1.0;
+/// For a density that jumps, at whose corners the gradient is infinite.
+const SINGULAR: f64 = 2.2;
 /// Coefficients that fall by less than this from one degree to the next show rough data.
 const ALGEBRAIC: f64 = 0.6;
 
@@ -62,14 +65,21 @@ impl Level {
     /// indicators, then at most `r / (1 - r)` of the distance is left.
     pub fn estimate(&self, equation: &Equation, coarse: &Level) -> f64 {
         let ratio = (self.indicators.total() / coarse.indicators.total()).min(0.8);
-        let medium = equation.medium();
-        let rough = medium.grid().is_some() || self.indicators.decay() > ALGEBRAIC;
-        let grid = medium.density.as_ref().and_then(Property::grid);
-        let may_jump = medium.density_varies()
-            && grid.is_none_or(|grid| grid.interpolation() == Interpolation::Nearest);
-        let kind = if rough { 1 + usize::from(may_jump) } else { 0 };
-        let share = (ratio / (1.0 - ratio)).max(LEAST_SHARE[kind]);
+        let share = (ratio / (1.0 - ratio)).max(self.least_share(equation.medium()));
         (self.distance * share).max(self.details.error(&coarse.details, self.distance))
+    }
+
+    fn least_share(&self, medium: &Medium) -> f64 {
+        let (gridded, dense) = (medium.grid().is_some(), medium.density_varies());
+        let grid = medium.density.as_ref().and_then(Property::grid);
+        let may_jump =
+            dense && grid.is_none_or(|grid| grid.interpolation() == Interpolation::Nearest);
+        match self.indicators.decay() > ALGEBRAIC || (gridded && dense) {
+            true if may_jump => SINGULAR,
+            true => ROUGH,
+            false if gridded => GRIDDED,
+            false => SMOOTH,
+        }
     }
 
     /// The next partition, for a level with the given estimated error, if it has one yet.
