@@ -31,6 +31,9 @@ const BYTES_PER_UNKNOWN: f64 = 700.0;
 /// for the first shots, until the cells stop storing each one's polynomials.
 const BYTES_PER_SHOT: [f64; 2] = [10.0, 60.0];
 const FIRST_SHOTS: usize = 20;
+/// The bytes of a solve on a mesh: the first number, plus the second for each unknown that rectangles
+/// would have.
+const MESH_BYTES: [f64; 2] = [2e8, 4e4];
 
 /// Predicts the error of a plane wave.
 #[derive(Clone, Copy)]
@@ -85,11 +88,12 @@ pub(crate) fn expected_bytes(equation: &Equation, options: &Options) -> u64 {
         let spread = equation.has_volume_source(shot) || equation.incident(shot).is_some();
         BYTES_PER_SHOT[usize::from(spread || shot < FIRST_SHOTS)]
     };
-    // Triangles keep their interiors in the global system.
-    let per_unknown = if equation.problem().geometry.is_some() { 20.0 } else { 2.0 }
-        * BYTES_PER_UNKNOWN
-        + (0..equation.shot_count()).map(per_shot).sum::<f64>();
-    (per_unknown * equation.domain().area() * for_waves.max(for_detail).powi(2)) as u64
+    let unknowns = equation.domain().area() * for_waves.max(for_detail).powi(2);
+    if equation.problem().geometry.is_some() {
+        return (MESH_BYTES[0] + MESH_BYTES[1] * unknowns) as u64;
+    }
+    let shots: f64 = (0..equation.shot_count()).map(per_shot).sum();
+    ((2.0 * BYTES_PER_UNKNOWN + shots) * unknowns) as u64
 }
 
 /// The bytes that a solve may count on: without a limit, 64 GB.

@@ -66,10 +66,11 @@ pub(super) fn solve(
     options: &Options,
     progress: &dyn Progress,
 ) -> Result<Adapted, Error> {
+    let detail = degrees_for_detail(equation, options);
+    let widest = (WIDEST_TURN / equation.wave_number_quantile(0.5)).min(ROUGH_DEGREE / detail);
     // A cell here costs as much as thirty of the ray method's.
-    afford(equation, WIDEST_TURN / 30f64.sqrt() / equation.wave_number_quantile(0.5), options)?;
-    let (mut mesh, detail) =
-        (resolved(equation, mesh.clone(), WIDEST_TURN)?, degrees_for_detail(equation, options));
+    afford(equation, widest / 30f64.sqrt(), options)?;
+    let mut mesh = resolved(equation, mesh.clone(), WIDEST_TURN)?;
     let for_detail = |cell: Cell| detail * cell.diameter();
     while mesh.cells().any(|cell| for_detail(cell) > ROUGH_DEGREE) {
         mesh = mesh.refine(|cell| for_detail(mesh.cell(cell)) > ROUGH_DEGREE);
