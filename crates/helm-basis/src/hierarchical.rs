@@ -80,7 +80,7 @@ fn tabulate(functions: impl Fn(f64) -> Vec<f64>) -> Mat<f64> {
             pairs[(pair(i, j), column)] = 0.5 * weight * f[i] * f[j];
         }
     }
-    let weights = legendre::vandermonde(rule.iter().map(|point| point.0), 2 * MAX_DEGREE);
+    let weights = legendre::at_gauss_points(rule.len(), 2 * MAX_DEGREE);
     crate::dense::product(pairs.as_ref(), weights.transpose())
 }
 

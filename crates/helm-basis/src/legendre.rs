@@ -50,6 +50,19 @@ pub fn vandermonde(points: impl ExactSizeIterator<Item = f64>, degree: usize) ->
     matrix
 }
 
+/// [`vandermonde`] at the points of [`gauss`].
+#[doc(hidden)]
+pub fn at_gauss_points(order: usize, degree: usize) -> Mat<f64> {
+    vandermonde(gauss(order).iter().map(|point| point.0), degree)
+}
+
+/// The matrix that takes values at the points of [`gauss`] to their series up to `degree`.
+#[doc(hidden)]
+pub fn from_gauss_points(order: usize, degree: usize) -> Mat<f64> {
+    let (rule, table) = (gauss(order), at_gauss_points(order, degree));
+    Mat::from_fn(degree + 1, rule.len(), |n, k| 0.5 * rule[k].1 * table[(n, k)])
+}
+
 /// The matrix that takes a series of degree `whole` on `[-1, 1]` to its projection on degree `part`
 /// on the subinterval `[from, to]`.
 #[doc(hidden)]
@@ -58,9 +71,8 @@ pub fn restriction(whole: usize, part: usize, [from, to]: [f64; 2]) -> Mat<f64> 
         return Mat::identity(part + 1, whole + 1);
     }
     let rule = gauss((whole + part) / 2 + 1);
-    let inner = vandermonde(rule.iter().map(|point| point.0), part);
+
     let outer =
         vandermonde(rule.iter().map(|point| from + 0.5 * (point.0 + 1.0) * (to - from)), whole);
-    let weighted = Mat::from_fn(part + 1, rule.len(), |n, k| 0.5 * rule[k].1 * inner[(n, k)]);
-    crate::dense::product(weighted.as_ref(), outer.transpose())
+    crate::dense::product(from_gauss_points(rule.len(), part).as_ref(), outer.transpose())
 }

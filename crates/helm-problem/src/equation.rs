@@ -243,6 +243,12 @@ impl Equation {
             .any(|source| matches!(source.kind, Kind::Volume(_) | Kind::Beam(_)))
     }
 
+    /// Whether the shot has a source that is spread over the domain.
+    #[doc(hidden)]
+    pub fn is_spread(&self, shot: usize) -> bool {
+        self.has_volume_source(shot) || self.incident(shot).is_some()
+    }
+
     /// The sum `f` of the shot's volume sources.
     pub fn volume_source(&self, shot: usize, points: &[Point]) -> Result<Vec<Complex64>, Error> {
         let shot = &self.problem.shots[shot];

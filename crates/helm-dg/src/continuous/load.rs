@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use faer::Mat;
 use helm_basis::hierarchical::{slope, terms};
 use helm_mesh::{Point, Rectangle, Side, distance};
-use helm_problem::{Condition, Equation, Incident, Jet};
+use helm_problem::{Condition, Incident, Jet};
 use num_complex::Complex64;
 
 use super::cutoff::Cutoff;
@@ -45,11 +45,6 @@ struct Known {
     /// The size under which its load does not matter, at unit density.
     scale: f64,
     pole: Option<Point>,
-}
-
-/// Whether a shot has a source that is spread over the domain.
-pub(super) fn loads_every_cell(equation: &Equation, shot: usize) -> bool {
-    equation.has_volume_source(shot) || equation.incident(shot).is_some()
 }
 
 /// The loads on one cell, gathered term by term for one shot after another.
@@ -110,7 +105,7 @@ impl<'a> Load<'a> {
     pub fn is_possible(data: &Data, cell: usize) -> bool {
         let (equation, shape) = (data.equation, data.cell(cell));
         let loads = |shot: usize| {
-            loads_every_cell(equation, shot)
+            equation.is_spread(shot)
                 || data.partition.cutoffs[shot].iter().any(|cutoff| cutoff.support.overlaps(&shape))
         };
         cell < data.region.inner_count()

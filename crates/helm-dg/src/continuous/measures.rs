@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use helm_basis::legendre;
 use helm_mesh::Rectangle;
-use helm_mesh::quadrature::{Rule, gauss};
+use helm_mesh::quadrature::Rule;
 use rayon::prelude::*;
 
 use super::Field;
@@ -93,9 +93,7 @@ impl Field {
 
     /// The mean square of a shot's series and its known parts together.
     fn square_with_known(&self, shot: usize, cell: &Rectangle, series: &Series) -> f64 {
-        let maps = series.shape.map(|order| {
-            legendre::vandermonde(gauss(order).iter().map(|point| point.0), order - 1)
-        });
+        let maps = series.shape.map(|order| legendre::at_gauss_points(order, order - 1));
         let values = series.transformed([maps[0].transpose(), maps[1].transpose()]).values;
         let rule = Rule::rectangle(cell, series.shape);
         let squares = (values.iter().zip(&rule.points))

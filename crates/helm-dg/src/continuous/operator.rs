@@ -10,7 +10,6 @@ use super::load::Load;
 use super::skeleton::Skeleton;
 use super::{Assembled, Field, Partition, assemble};
 use crate::absorbing::Surrounded;
-
 use crate::{Budget, Error, Progress};
 
 /// The factors of one equation on one partition, and the cells' eliminated interiors.

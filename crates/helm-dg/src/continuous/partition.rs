@@ -8,7 +8,6 @@ use helm_problem::{Condition, Equation};
 
 use super::cutoff::Cutoff;
 use super::interior::SAVING;
-use super::load::loads_every_cell;
 use crate::Error;
 
 /// Points per axis at which a cell's largest wave number is looked for.
@@ -198,7 +197,7 @@ impl Partition {
     /// `size` unknowns.
     pub(super) fn bytes(&self, equation: &Equation, size: usize) -> u64 {
         let shots = equation.shot_count();
-        let spread = (0..shots).filter(|&shot| loads_every_cell(equation, shot)).count();
+        let spread = (0..shots).filter(|&shot| equation.is_spread(shot)).count();
         let cell = |&[p, q]: &[usize; 2]| {
             let kept = shots.min((SAVING * (2 * (p + q) + spread) as f64) as usize);
             16 * (p + 1) * (q + 1) * (2 * (p + q) + kept) + 60 * (p + q) + 600

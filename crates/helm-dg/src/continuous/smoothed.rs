@@ -1,14 +1,14 @@
 //! A short rule for a smooth wave's load in a rough medium.
 //!
-//! Following a medium's kinks and jumps takes thousands of points on a cell. A wave that the cell resolves, times
-//! a test function, is nearly a polynomial of twice the cell's degree, and so sees only the medium's
-//! series. What this leaves out is the product of the wave's and the medium's unresolved parts,
-//! which is smaller than the cell's own error, and falls with it.
+//! Following a medium's kinks and jumps takes thousands of points on a cell. A wave that the cell
+//! resolves, times a test function, is nearly a polynomial of twice the cell's degree, and so sees only
+//! the medium's series. What this leaves out is the product of the wave's and the medium's unresolved
+//! parts, which is smaller than the cell's own error, and falls with it.
 
 use faer::Mat;
-use helm_basis::legendre::vandermonde;
+use helm_basis::legendre::{at_gauss_points, from_gauss_points};
 use helm_basis::projection::transform;
-use helm_mesh::quadrature::{Rule, gauss};
+use helm_mesh::quadrature::Rule;
 use helm_mesh::{Point, Rectangle};
 use num_complex::Complex64;
 
@@ -28,9 +28,7 @@ pub(super) struct Smoothed {
 impl Smoothed {
     pub fn new(cell: &Rectangle, degrees: [usize; 2], medium: &Coefficients) -> Self {
         let orders = degrees.map(|degree| 2 * degree + 2);
-        let [x, y] = [0, 1].map(|axis| {
-            vandermonde(gauss(orders[axis]).iter().map(|point| point.0), 2 * degrees[axis])
-        });
+        let [x, y] = [0, 1].map(|axis| at_gauss_points(orders[axis], 2 * degrees[axis]));
         let values = |series: &Mat<f64>| {
             let (x, y) = (x.subrows(0, series.nrows()), y.subrows(0, series.ncols()));
             transform(x.transpose(), series.as_ref(), y.transpose())
@@ -41,10 +39,7 @@ impl Smoothed {
             (stiffness[at], Complex64::new(mass[at], loss.as_ref().map_or(0.0, |loss| loss[at])))
         };
         let places = (0..orders[1]).flat_map(|j| (0..orders[0]).map(move |i| (i, j)));
-        let maps = [0, 1].map(|axis| {
-            let (table, rule) = ([&x, &y][axis], gauss(orders[axis]));
-            Mat::from_fn(degrees[axis] + 1, rule.len(), |n, k| 0.5 * rule[k].1 * table[(n, k)])
-        });
+        let maps = [0, 1].map(|axis| from_gauss_points(orders[axis], degrees[axis]));
         let points = Rule::rectangle(cell, orders).points;
         Self { points, materials: places.map(material).collect(), maps }
     }

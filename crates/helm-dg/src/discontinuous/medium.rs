@@ -1,7 +1,7 @@
 //! The medium as a cell's quadrature sees it.
 
 use faer::Mat;
-use helm_basis::legendre::vandermonde;
+use helm_basis::legendre::{at_gauss_points, from_gauss_points};
 use helm_basis::projection::transform;
 use helm_mesh::quadrature::{Rule, gauss};
 use helm_mesh::{Cell, Rectangle};
@@ -55,19 +55,15 @@ pub(super) fn sampled(
     }
     // Both shapes have a tensor Gauss rule, a triangle's in collapsed coordinates.
     let order = 2 * degree + 2;
-    let rules = extra.map(|count| gauss(order + count));
-    let counts = rules.map(<[_]>::len);
+    let counts = extra.map(|count| gauss(order + count).len());
     let points = match cell {
         Cell::Rectangle(rectangle) => Rule::rectangle(rectangle, counts).points,
         _ => cell.quadrature(counts[0]).points,
     };
     let samples = equation.squared_wave_numbers(&points)?;
-    let table = |rule: &[(f64, f64)]| vandermonde(rule.iter().map(|at| at.0), order - 1);
-    let [x, y] = rules.map(|rule| {
-        let fine = table(rule);
-        let weighted = Mat::from_fn(order, rule.len(), |n, k| 0.5 * rule[k].1 * fine[(n, k)]);
-        product(table(gauss(order)).transpose(), weighted.as_ref())
-    });
+    let table = at_gauss_points(order, order - 1);
+    let [x, y] = counts
+        .map(|count| product(table.transpose(), from_gauss_points(count, order - 1).as_ref()));
     let part = |pick: fn(Complex64) -> f64| {
         let table = Mat::from_fn(counts[0], counts[1], |i, j| pick(samples[i + j * counts[0]]));
         transform(x.as_ref(), table.as_ref(), y.as_ref())

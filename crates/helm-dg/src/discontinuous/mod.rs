@@ -19,7 +19,6 @@ pub use field::Field;
 
 use crate::absorbing::{Layer, Surrounded};
 use crate::known::Known;
-
 use crate::{Budget, Error, Progress};
 use assembly::Assembler;
 

@@ -84,10 +84,8 @@ pub(crate) fn expected_bytes(equation: &Equation, options: &Options) -> u64 {
         (Model::new(equation, options), equation.wave_number_quantile(TYPICAL));
     let for_waves = (model.best_degree() + 1) as f64 * wave_number / (2.0 * model.best_turn());
     let for_detail = 1.3 * degrees_for_detail(equation, options);
-    let per_shot = |shot| {
-        let spread = equation.has_volume_source(shot) || equation.incident(shot).is_some();
-        BYTES_PER_SHOT[usize::from(spread || shot < FIRST_SHOTS)]
-    };
+    let per_shot =
+        |shot| BYTES_PER_SHOT[usize::from(equation.is_spread(shot) || shot < FIRST_SHOTS)];
     let unknowns = equation.domain().area() * for_waves.max(for_detail).powi(2);
     if equation.problem().geometry.is_some() {
         return (MESH_BYTES[0] + MESH_BYTES[1] * unknowns) as u64;
